@@ -1,0 +1,16 @@
+pkg_check_modules(cmocka REQUIRED IMPORTED_TARGET cmocka)
+
+# Each unit/test_NAME.c is a cmocka program; unit/support/ is what they share.
+file(GLOB support_sources CONFIGURE_DEPENDS unit/support/*.c)
+add_library(unit_support STATIC ${support_sources})
+target_include_directories(unit_support PUBLIC unit)
+target_link_libraries(unit_support PUBLIC wspress_core PkgConfig::cmocka)
+
+add_custom_target(unit_tests)
+file(GLOB unit_sources CONFIGURE_DEPENDS unit/test_*.c)
+foreach(source ${unit_sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE unit_support)
+  add_dependencies(unit_tests ${name})
+endforeach()
