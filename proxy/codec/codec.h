@@ -1,0 +1,34 @@
+/* The codecs that a leg can agree on, and how to make their encoders and decoders. */
+#pragma once
+
+#include "base/cpu.h"
+#include "base/pool.h"
+#include "codec/decoder.h"
+#include "codec/encoder.h"
+
+enum codec_kind { CODEC_NONE, CODEC_DEFLATE, CODEC_KIND_COUNT };
+
+enum {
+    LEVEL_FAST = 0, /* the project's encoder; 1 to 9 are zlib's levels */
+    WINDOW_BITS_MIN = 8,
+    WINDOW_BITS_MAX = 15,
+};
+
+/* What was agreed for one direction of one leg. */
+struct codec_terms {
+    enum codec_kind kind;
+    uint8_t window_bits;
+    bool takeover;
+};
+
+/* The name that options and metrics use: "none", "deflate". */
+const char *codec_name(enum codec_kind kind);
+
+/* What the encoders and decoders of one thread share. `pool` outlives it, and it outlives them.
+ * Each of these returns NULL without memory. */
+struct codec_shared;
+struct codec_shared *codec_shared_new(struct pool *pool, enum cpu_level cpu);
+void codec_shared_free(struct codec_shared *shared);
+
+struct encoder *codec_new_encoder(struct codec_shared *shared, struct codec_terms terms, int level);
+struct decoder *codec_new_decoder(struct codec_shared *shared, struct codec_terms terms);

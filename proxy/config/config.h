@@ -1,0 +1,48 @@
+/* One complete, checked configuration. It never changes, so any thread that holds it may read it. */
+#pragma once
+
+#include "base/buffer.h"
+#include "config/settings.h"
+
+#include <stdatomic.h>
+
+/* A listener or a route. Its settings are whole: what it does not set, it has inherited. */
+struct section {
+    const char *name; /* "default" for the one that [wspress] describes */
+    struct settings settings;
+};
+
+struct config {
+    struct settings process;
+    struct section *listeners;
+    size_t listener_count;
+    struct section *routes;
+    size_t route_count;
+    atomic_size_t holders;
+};
+
+enum config_action { ACTION_RUN, ACTION_HELP, ACTION_VERSION };
+
+/* Where a configuration comes from. Both lists end with NULL, and `arguments` has no program
+ * name. They are not changed, so a reload can read them again. */
+struct config_source {
+    char *const *arguments;
+    char *const *environment;
+};
+
+/* Reads `source`, and says in `action` what the user asked for. Returns the configuration, held
+ * once. Returns NULL if the action needs none, or else with one line of text in `error`. */
+struct config *config_load(struct config_source source, enum config_action *action,
+                           struct buffer *error);
+
+/* Returns `config`. The last release frees it. Any thread may call either. */
+struct config *config_hold(struct config *config);
+void config_release(struct config *config);
+
+/* The route for a request that came to `listener`, or NULL if none matches.
+ * `host` is the Host field's value and `target` the request target, both as they came. */
+const struct section *config_route(const struct config *config, const struct section *listener,
+                                   struct bytes host, struct bytes target);
+
+/* Appends the text of --help. */
+void config_help(struct buffer *out);
