@@ -1,0 +1,40 @@
+/* Writes parsed text as a DEFLATE block of whichever type is shortest. None has BFINAL. */
+#pragma once
+
+#include "base/bytes.h"
+#include "codec/deflate/fast/codes.h"
+
+enum {
+    /* Enough to make a header's cost small, few enough that codes follow changes in the text. */
+    BLOCK_SEQUENCES_MAX = 4096,
+    /* A literal in the fixed code. */
+    FIXED_LITERAL_BITS = 8,
+};
+
+/* Some literals, then a match. */
+struct sequence {
+    uint32_t literal_count;
+    uint16_t length;
+    uint16_t distance;
+};
+
+/* The text that remains after the last sequence is literals too. */
+struct block {
+    struct bytes text; /* at most 64 KiB */
+    uint32_t literal_count;
+    uint32_t sequence_count;
+    struct sequence sequences[BLOCK_SEQUENCES_MAX];
+};
+
+/* Room for the blocks of `length` bytes of text, and an empty one after them. */
+static inline size_t block_bound(size_t length) {
+    return length + length / 8 + 32 + BIT_WRITER_SLACK;
+}
+
+/* Returns about how many bits a literal took. */
+uint32_t block_write(const struct block *block, const struct codes *fixed,
+                     struct bit_writer *writer);
+
+/* Reaches a byte boundary with an empty stored block. The last one of a message leaves out its
+ * four bytes of length (RFC 7692 7.2.1). */
+void block_write_empty(struct bit_writer *writer, bool ends_message);

@@ -1,0 +1,164 @@
+#include "codec/deflate/fast/fast.h"
+
+#include <stdlib.h>
+
+#include "codec/deflate/fast/parse.h"
+
+struct fast_shared {
+    struct pool *pool;
+    parse_function *parse;
+    /* Whose history is probably still in the processor's cache. Only ever compared. */
+    const struct fast_encoder *last_served;
+    struct codes fixed;
+    struct block block;
+    /* The index of a piece that has no history before it. */
+    uint16_t entries[INDEX_ENTRIES(INDEX_BITS_MAX)];
+    uint8_t text[PARSE_MARGIN + ENCODER_PIECE_MAX + PARSE_MARGIN];
+};
+
+struct fast_encoder {
+    struct encoder encoder;
+    struct fast_shared *shared;
+    struct history history;
+    uint8_t window_bits;
+    uint8_t literal_bits; /* in the last block, as a guess for the next */
+    bool takeover;
+    bool within_message;
+};
+
+static struct fast_encoder *fast_of(struct encoder *encoder) {
+    return (struct fast_encoder *)encoder;
+}
+
+/* A copy with margins spares the parser every check for the end of the piece. The margin is wiped,
+ * as it holds the text of other connections. */
+static const uint8_t *copy_with_margins(struct fast_shared *shared, struct bytes piece) {
+    uint8_t *text = shared->text + PARSE_MARGIN;
+    memcpy(text, piece.data, piece.length);
+    memset(text + piece.length, 0, PARSE_MARGIN);
+    return text;
+}
+
+/* An empty history in shared memory. Its index is only as large as the piece needs, so that
+ * wiping it is cheap; its ring is the margin of zeros before the text. */
+static struct history scratch_history(struct fast_shared *shared, size_t length) {
+    uint32_t bits = size_min(floor_log2((uint32_t)length) + 3, INDEX_BITS_MAX);
+    memset(shared->entries, 0, index_size(bits));
+    return (struct history){.ring = shared->text, .capacity = 1, .index = {shared->entries, bits}};
+}
+
+/* Returns what a literal took in the last block. */
+static uint32_t write_blocks(const struct fast_encoder *fast, struct bytes piece,
+                             struct bit_writer *writer) {
+    struct fast_shared *shared = fast->shared;
+    bool has_history = fast->history.length > 0;
+    struct parser parser = {
+        .text = copy_with_margins(shared, piece),
+        .length = (uint32_t)piece.length,
+        .history = has_history ? fast->history : scratch_history(shared, piece.length),
+        .reach = has_history ? fast->history.capacity : 1U << fast->window_bits,
+        .literal_bits = has_history ? fast->literal_bits : FIXED_LITERAL_BITS,
+    };
+    for (uint32_t start = 0; start < parser.length; start += shared->block.text.length) {
+        shared->parse(&parser, start, &shared->block);
+        parser.literal_bits = block_write(&shared->block, &shared->fixed, writer);
+    }
+    return parser.literal_bits;
+}
+
+static bool make_room(struct fast_encoder *fast, size_t count) {
+    return history_reserve(&fast->history, fast->shared->pool, count, fast->window_bits);
+}
+
+/* An empty history takes no memory until something has proved worth remembering. */
+static bool prepare_history(struct fast_encoder *fast, size_t count) {
+    if (fast->history.length == 0)
+        return true;
+    if (!make_room(fast, count))
+        return false;
+    if (fast->shared->last_served != fast)
+        history_prefetch(&fast->history);
+    fast->shared->last_served = fast;
+    return true;
+}
+
+static bool remember(struct fast_encoder *fast, struct bytes piece) {
+    bool is_first = fast->history.length == 0;
+    if (is_first && !make_room(fast, piece.length))
+        return false;
+    history_append(&fast->history, piece);
+    if (is_first)
+        history_reindex(&fast->history);
+    return true;
+}
+
+static enum encode_result fast_encode(struct encoder *encoder, struct bytes piece, bool last,
+                                      struct buffer *out) {
+    struct fast_encoder *fast = fast_of(encoder);
+    uint8_t *start = buffer_reserve(out, block_bound(piece.length));
+    if (!start || !prepare_history(fast, piece.length))
+        return ENCODE_NO_MEMORY;
+
+    struct bit_writer writer = {.next = start};
+    uint32_t literal_bits = fast->literal_bits;
+    if (piece.length > 0)
+        literal_bits = write_blocks(fast, piece, &writer);
+    if (piece.length > 0 || last)
+        block_write_empty(&writer, last);
+    size_t written = (size_t)(writer.next - start);
+    if (last && !fast->within_message && written > piece.length)
+        return ENCODE_NO_GAIN;
+
+    if (last && !fast->takeover)
+        history_release(&fast->history, fast->shared->pool);
+    else if (piece.length > 0 && !remember(fast, piece))
+        return ENCODE_NO_MEMORY;
+    fast->literal_bits = (uint8_t)literal_bits;
+    fast->within_message = !last;
+    out->length += written;
+    return ENCODE_DONE;
+}
+
+static void fast_discard(struct encoder *encoder) {
+    struct fast_encoder *fast = fast_of(encoder);
+    history_release(&fast->history, fast->shared->pool);
+    fast->within_message = false;
+}
+
+static void fast_rest(struct encoder *encoder) {
+    struct fast_encoder *fast = fast_of(encoder);
+    if (!fast->within_message)
+        history_rest(&fast->history, fast->shared->pool);
+}
+
+static void fast_free(struct encoder *encoder) {
+    fast_discard(encoder);
+    free(encoder);
+}
+
+struct encoder *fast_encoder_new(struct fast_shared *shared, int window_bits, bool takeover) {
+    static const struct encoder_methods methods = {
+        .encode = fast_encode, .discard = fast_discard, .rest = fast_rest, .free = fast_free};
+    struct fast_encoder *fast = malloc(sizeof *fast);
+    if (!fast)
+        return NULL;
+    *fast = (struct fast_encoder){.encoder.methods = &methods,
+                                  .shared = shared,
+                                  .window_bits = (uint8_t)window_bits,
+                                  .takeover = takeover};
+    return &fast->encoder;
+}
+
+struct fast_shared *fast_shared_new(struct pool *pool, enum cpu_level cpu) {
+    struct fast_shared *shared = calloc(1, sizeof *shared);
+    if (!shared)
+        return NULL;
+    shared->pool = pool;
+    shared->parse = parse_function_for(cpu);
+    codes_make_fixed(&shared->fixed);
+    return shared;
+}
+
+void fast_shared_free(struct fast_shared *shared) {
+    free(shared);
+}

@@ -1,0 +1,40 @@
+/* What the receiver has in its window, as far as the sender cares to remember: a ring of text and
+ * an index into it. It grows in steps with the conversation. A zeroed history is empty. */
+#pragma once
+
+#include "base/bytes.h"
+#include "base/pool.h"
+#include "codec/deflate/fast/index.h"
+
+/* This many bytes after the ring may be read, so that comparisons need not stop short. */
+enum { HISTORY_OVERREAD = 32 };
+
+struct history {
+    uint8_t *ring;
+    struct index index; /* no entries while at rest */
+    uint32_t capacity;  /* of the ring: a power of two, at most the window */
+    uint32_t length;    /* bytes in the ring */
+    /* Of the next byte. It wraps every 64 KiB, and no counter is wider, so a connection's fifth
+     * gigabyte is no different from its first. */
+    uint16_t position;
+};
+
+/* Makes room for `count` more bytes, as far as the window allows, and sees that there is an
+ * index. False without memory, and then nothing has changed. */
+bool history_reserve(struct history *history, struct pool *pool, size_t count,
+                     uint32_t window_bits);
+
+/* Adds text that the parser has already entered in the index. */
+void history_append(struct history *history, struct bytes text);
+
+/* Enters all of the text in the index. */
+void history_reindex(struct history *history);
+
+/* Starts loading what the next message is likely to need into the processor's cache. */
+void history_prefetch(const struct history *history);
+
+/* Shrinks to a little recent text. */
+void history_rest(struct history *history, struct pool *pool);
+
+/* Forgets everything and gives the memory back. */
+void history_release(struct history *history, struct pool *pool);

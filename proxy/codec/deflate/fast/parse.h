@@ -1,0 +1,26 @@
+/* Finds the matches in a piece of a message. */
+#pragma once
+
+#include "base/cpu.h"
+#include "codec/deflate/fast/block.h"
+#include "codec/deflate/fast/history.h"
+
+/* The parser reads this far past either end of its text, and so never has to stop short. */
+enum { PARSE_MARGIN = 32 };
+
+/* The piece stays outside the ring while it is parsed, so one that turns out not to be worth
+ * compressing has overwritten nothing. A match lies either in the ring or in the piece. */
+struct parser {
+    const uint8_t *text; /* with PARSE_MARGIN zero bytes on each side */
+    uint32_t length;
+    /* Its index is written to. Without text of its own it still needs a ring to read from. */
+    struct history history;
+    uint32_t reach;        /* the longest distance: a power of two */
+    uint32_t literal_bits; /* what a literal is expected to cost */
+};
+
+/* Fills `block` from the text at `start`, until either runs out. */
+typedef void parse_function(const struct parser *parser, uint32_t start, struct block *block);
+
+/* Every level finds the same matches. */
+parse_function *parse_function_for(enum cpu_level cpu);
