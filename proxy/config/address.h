@@ -1,8 +1,9 @@
 /* Socket addresses, and the places that options name. */
 #pragma once
 
+#include "base/bytes.h"
+
 #include <netinet/in.h>
-#include <stdbool.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 
@@ -22,6 +23,9 @@ void ip_address_set_port(union ip_address *address, uint16_t port);
 void ip_address_unmap(union ip_address *address);
 /* Compares address and port. */
 bool ip_address_equal(const union ip_address *a, const union ip_address *b);
+
+/* Reads an address of either family, without brackets or port. */
+bool ip_address_parse(struct bytes text, union ip_address *address);
 
 /* "192.0.2.1" or "2001:db8::1"; "unix" for AF_UNIX. Both return `text`. */
 const char *ip_address_host(const union ip_address *address, char text[IP_TEXT_SIZE]);
@@ -49,4 +53,6 @@ struct upstream {
     struct place place;
     const char *authority; /* for a Host field: no default port; "localhost" for a Unix socket */
     const char *path;      /* the URL's path and query as written; "" if it has none or just "/" */
+    bool tls;
+    bool original; /* where redirected traffic was going; `place` is then PLACE_NONE */
 };

@@ -1,7 +1,8 @@
-/* One complete, checked configuration. It never changes, so any thread that holds it may read it. */
+/* One complete, checked configuration. It never changes, so any thread may hold and read it. */
 #pragma once
 
 #include "base/buffer.h"
+#include "config/arena.h"
 #include "config/settings.h"
 
 #include <stdatomic.h>
@@ -19,6 +20,7 @@ struct config {
     struct section *routes;
     size_t route_count;
     atomic_size_t holders;
+    struct arena arena; /* owns everything that the rest points to */
 };
 
 enum config_action { ACTION_RUN, ACTION_HELP, ACTION_VERSION };

@@ -1,0 +1,76 @@
+#include "config/config.h"
+#include "config/options.h"
+
+/* Descriptions start in one column, and end within a terminal of the usual width. */
+enum { DESCRIPTION_COLUMN = 30, LINE_WIDTH = 80 };
+
+static const char introduction[] =
+    "Usage: wspress [OPTIONS] [UPSTREAM]\n"
+    "       wspress demo\n"
+    "\n"
+    "A transparent proxy that adds, strips or changes WebSocket compression.\n"
+    "`wspress demo` shows it at work on a built-in feed.\n"
+    "\n"
+    "  -h, --help                  Print this text.\n"
+    "  -V, --version               Print the version.\n";
+
+static const char conclusion[] =
+    "\n"
+    "Sizes take k, m or g. Times take ms, s, m or h. Commas separate lists.\n"
+    "Each option is also a variable: --max-message is WSPRESS_MAX_MESSAGE.\n"
+    "\n"
+    "Examples:\n"
+    "  Compress for the clients of a server that cannot:\n"
+    "    wspress --listen :8080 ws://127.0.0.1:9000\n"
+    "  Give a client that cannot compress the savings of a server that can:\n"
+    "    wspress --mode strip wss://feed.example.com\n";
+
+struct paragraph {
+    struct buffer *out;
+    size_t line_start;
+};
+
+static void break_line(struct paragraph *paragraph) {
+    buffer_append_text(paragraph->out, "\n");
+    paragraph->line_start = paragraph->out->length;
+}
+
+/* Starts a new line if `length` more letters do not fit, and pads up to the next word. */
+static void make_room(struct paragraph *paragraph, size_t length) {
+    size_t column = paragraph->out->length - paragraph->line_start;
+    if (column + 1 + length > LINE_WIDTH) {
+        break_line(paragraph);
+        column = 0;
+    }
+    int padding = column < DESCRIPTION_COLUMN ? DESCRIPTION_COLUMN - (int)column : 1;
+    buffer_print(paragraph->out, "%*s", padding, "");
+}
+
+static void append_option(struct buffer *out, const struct option *option) {
+    struct paragraph paragraph = {out, out->length};
+    buffer_print(out, "  --%s %s", option->name, option_placeholder(option));
+    if (out->length - paragraph.line_start + 2 > DESCRIPTION_COLUMN)
+        break_line(&paragraph);
+    for (struct bytes rest = bytes_of(option->help); rest.length > 0;) {
+        struct bytes word = bytes_take_until(&rest, ' ');
+        make_room(&paragraph, word.length);
+        while (word.length > 0)
+            buffer_append(out, bytes_take_until(&word, '`'));
+    }
+    if (option->initial) {
+        make_room(&paragraph, strlen("[default: ]") + strlen(option->initial));
+        buffer_print(out, "[default: %s]", option->initial);
+    }
+    buffer_append_text(out, "\n");
+}
+
+void config_help(struct buffer *out) {
+    buffer_append_text(out, introduction);
+    for (enum group group = 0; group < GROUP_MATCHING; group++) {
+        buffer_print(out, "\n%s:\n", group_title(group));
+        for (const struct option *option = options; option->name; option++)
+            if (option->group == group)
+                append_option(out, option);
+    }
+    buffer_print(out, "%s", conclusion);
+}
