@@ -1,0 +1,18 @@
+"""What the end-to-end tests are made of. conftest.py hands it to them as fixtures.
+
+rig      a proxy before a scripted upstream, and the handshake through it
+proxy    the wspress process and its log
+process  any child process, with lines of output to wait for
+peer     a scripted WebSocket end, client or server
+wire     a scripted socket, and a listener that yields them
+frames, deflate, heads    the formats, written apart from the proxy's own code
+streams  real and generated messages
+dns      a name server on loopback
+"""
+
+# Seconds to wait for something that must happen. Only a failing test waits this long, so it
+# leaves room for a sanitizer build on a busy machine.
+PATIENCE = 30
+
+KIB = 1024
+MIB = 1024 * KIB
