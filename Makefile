@@ -1,0 +1,50 @@
+# A thin front for CMake. Each target first installs the packages that it needs.
+
+# Debian's python3-* packages belong to this interpreter, which may not be the first on PATH.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+export PYTHON
+
+PEERS := tests/e2e/peers/node_modules/.package-lock.json
+ESLINT := scripts/eslint/node_modules/.package-lock.json
+
+.PHONY: all run test lint format bench deps clean help
+# Packages come before the modules that need npm. The builds themselves use every core.
+.NOTPARALLEL:
+.SILENT:
+
+all: packages-build ## build build/release/wspress
+	scripts/build.sh release wspress
+
+run: all ## run the demo; or the proxy, with UPSTREAM=ws://HOST:PORT [LISTEN=HOST:PORT] [ARGS=...]
+	exec build/release/wspress $(if $(UPSTREAM),,demo) $(if $(LISTEN),--listen "$$LISTEN") \
+		$(ARGS) $(if $(UPSTREAM),"$$UPSTREAM")
+
+test: packages-build+test $(PEERS) ## run every test; ARGS=--help shows how to run fewer
+	exec $(PYTHON) tests/run.py $(ARGS)
+
+lint: packages-build+lint $(ESLINT) ## check the layout of the code, and run the static analysers
+	scripts/lint.sh $(ARGS)
+
+format: packages-format ## lay out the C code
+	scripts/lint.sh reformat
+
+bench: packages-build+bench $(PEERS) ## measure wspress beside other proxies and encoders
+	scripts/build.sh release wspress bench_tools
+	exec $(PYTHON) tests/bench/run.py $(ARGS)
+
+deps: packages-build+test+lint $(PEERS) $(ESLINT) ## install all that build, test and lint need
+
+clean: ## remove what was built
+	rm -rf build
+
+help: ## show this list
+	awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-7s %s\n", $$1, $$2 }' Makefile
+
+# packages-a+b installs the groups a and b of scripts/packages.txt.
+packages-%:
+	scripts/install-packages.sh $(subst +, ,$*)
+
+%/node_modules/.package-lock.json: %/package-lock.json
+	echo "Installing the Node modules of $*" >&2
+	cd $* && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error >/dev/null
+	touch $@
