@@ -41,7 +41,7 @@ class Process:
     def wait_for_line(self, pattern):
         return self.wait_for_lines(pattern, 1)[0]
 
-    def signal(self, number):
+    def send_signal(self, number):
         self._child.send_signal(number)
 
     def wait(self):
@@ -55,7 +55,7 @@ class Process:
         return status
 
     def stop(self, number=signal.SIGTERM):
-        self.signal(number)
+        self.send_signal(number)
         return self.wait()
 
     def close(self):
