@@ -14,3 +14,5 @@ foreach(source ${unit_sources})
   target_link_libraries(${name} PRIVATE unit_support)
   add_dependencies(unit_tests ${name})
 endforeach()
+
+add_subdirectory(bench)
