@@ -21,13 +21,17 @@ struct bytes bytes_trim(struct bytes bytes) {
     return bytes;
 }
 
+bool bytes_same(struct bytes a, struct bytes b) {
+    return a.length == b.length && (a.length == 0 || memcmp(a.data, b.data, a.length) == 0);
+}
+
 bool bytes_match(struct bytes bytes, const char *text) {
     return bytes.length == strlen(text) &&
            (bytes.length == 0 || strncasecmp((const char *)bytes.data, text, bytes.length) == 0);
 }
 
 bool bytes_equal(struct bytes bytes, const char *text) {
-    return bytes.length == strlen(text) && bytes_start_with(bytes, text);
+    return bytes_same(bytes, bytes_of(text));
 }
 
 bool bytes_start_with(struct bytes bytes, const char *text) {

@@ -45,6 +45,8 @@ struct bytes bytes_take_until(struct bytes *from, char separator);
 /* Without spaces, tabs and line ends at either end. */
 struct bytes bytes_trim(struct bytes bytes);
 
+bool bytes_same(struct bytes a, struct bytes b);
+
 /* Comparisons with `text`. The first ignores the case of ASCII letters. */
 bool bytes_match(struct bytes bytes, const char *text);
 bool bytes_equal(struct bytes bytes, const char *text);
