@@ -1,9 +1,52 @@
 #include "codec/codec.h"
 
+#include "codec/deflate/fast/fast.h"
+#include "codec/deflate/zlib_decoder.h"
+#include "codec/deflate/zlib_encoder.h"
+
+#include <stdlib.h>
+
+struct codec_shared {
+    struct fast_shared *fast;
+    struct zlib_shared zlib;
+};
+
 const char *codec_name(enum codec_kind kind) {
     static const char *const names[CODEC_KIND_COUNT] = {
         [CODEC_NONE] = "none",
         [CODEC_DEFLATE] = "deflate",
     };
     return names[kind];
+}
+
+struct codec_shared *codec_shared_new(struct pool *pool, enum cpu_level cpu) {
+    struct codec_shared *shared = calloc(1, sizeof *shared);
+    if (!shared)
+        return NULL;
+    shared->zlib.pool = pool;
+    shared->fast = fast_shared_new(pool, cpu);
+    if (shared->fast)
+        return shared;
+    free(shared);
+    return NULL;
+}
+
+void codec_shared_free(struct codec_shared *shared) {
+    if (!shared)
+        return;
+    fast_shared_free(shared->fast);
+    zlib_stream_free(shared->zlib.spare_inflate);
+    zlib_stream_free(shared->zlib.spare_deflate);
+    free(shared);
+}
+
+struct encoder *codec_new_encoder(struct codec_shared *shared, struct codec_terms terms,
+                                  int level) {
+    if (level == LEVEL_FAST)
+        return fast_encoder_new(shared->fast, terms.window_bits, terms.takeover);
+    return zlib_encoder_new(&shared->zlib, terms, level);
+}
+
+struct decoder *codec_new_decoder(struct codec_shared *shared, struct codec_terms terms) {
+    return zlib_decoder_new(&shared->zlib, terms);
 }

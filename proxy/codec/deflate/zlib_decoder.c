@@ -1,0 +1,142 @@
+#include "codec/deflate/zlib_decoder.h"
+
+#include <stdlib.h>
+
+/* In z_stream.data_type: inflate stopped between two blocks, and how many bits it has left over. */
+enum { BETWEEN_BLOCKS = 128, UNUSED_BITS = 63 };
+
+struct zlib_decoder {
+    struct decoder base;
+    struct zlib_shared *shared;
+    struct zlib_stream *stream; /* NULL until needed, at rest, and between borrowings */
+    struct saved_window saved;
+    struct codec_terms terms;
+    uint8_t probation; /* messages still to pass before a peer without takeover is believed */
+    uint8_t tail_used;
+    bool in_message;
+    bool at_boundary; /* the input so far ends with a whole block, on a whole byte */
+};
+
+static bool keeps_window(const struct zlib_decoder *decoder) {
+    return decoder->terms.takeover || decoder->probation > 0;
+}
+
+/* Tries the start of a message on an empty window, where a reference to an earlier one fails. */
+static void test_promise(struct zlib_decoder *decoder, struct bytes start) {
+    struct zlib_shared *shared = decoder->shared;
+    struct zlib_stream *trial = zlib_stream_take(shared, ZLIB_INFLATE, decoder->terms.window_bits);
+    if (!trial)
+        return;
+    trial->z.next_in = start.data;
+    trial->z.avail_in = (uInt)start.length;
+    trial->z.next_out = shared->scratch;
+    trial->z.avail_out = sizeof shared->scratch;
+    if (inflate(&trial->z, Z_SYNC_FLUSH) == Z_DATA_ERROR)
+        decoder->terms.takeover = true;
+    else if (trial->z.total_out > 0)
+        decoder->probation--;
+    zlib_stream_give(shared, trial);
+}
+
+static bool begin_message(struct zlib_decoder *decoder, struct bytes start) {
+    if (!decoder->terms.takeover && decoder->probation > 0)
+        test_promise(decoder, start);
+    if (!decoder->stream)
+        decoder->stream = zlib_stream_resume(decoder->shared, ZLIB_INFLATE,
+                                             decoder->terms.window_bits, &decoder->saved);
+    decoder->in_message = true;
+    decoder->at_boundary = true;
+    decoder->tail_used = 0;
+    return decoder->stream != NULL;
+}
+
+static void end_message(struct zlib_decoder *decoder) {
+    decoder->in_message = false;
+    if (keeps_window(decoder))
+        return;
+    zlib_stream_give(decoder->shared, decoder->stream);
+    decoder->stream = NULL;
+}
+
+/* Inflates `in` to wherever the stream's output points. */
+static enum decode_result inflate_all(struct zlib_decoder *decoder, struct bytes *in) {
+    z_stream *z = &decoder->stream->z;
+    z->next_in = in->data;
+    z->avail_in = (uInt)in->length;
+    int status;
+    do {
+        status = inflate(z, Z_SYNC_FLUSH);
+        if (status == Z_STREAM_END) {
+            /* More blocks may follow one with BFINAL, and refer back to it (RFC 7692 7.2.1).
+             * Unlike inflateReset, this keeps the window. */
+            inflateResetKeep(z);
+            decoder->at_boundary = true;
+        } else if (status == Z_OK) {
+            decoder->at_boundary =
+                (z->data_type & (BETWEEN_BLOCKS | UNUSED_BITS)) == BETWEEN_BLOCKS;
+        } else if (status != Z_BUF_ERROR) {
+            return status == Z_MEM_ERROR ? DECODE_NO_MEMORY : DECODE_CORRUPT;
+        }
+    } while (status == Z_STREAM_END && z->avail_in > 0);
+    bytes_take(in, in->length - z->avail_in);
+    return z->avail_out == 0 ? DECODE_FULL : DECODE_DONE;
+}
+
+static enum decode_result inflate_tail(struct zlib_decoder *decoder) {
+    /* A payload that is empty, ends with BFINAL or still has its tail needs none, and one more
+     * would spoil the next message. */
+    if (decoder->at_boundary && decoder->tail_used == 0)
+        return DECODE_DONE;
+    struct bytes tail = DEFLATE_TAIL;
+    bytes_take(&tail, decoder->tail_used);
+    enum decode_result result = inflate_all(decoder, &tail);
+    decoder->tail_used = (uint8_t)(DEFLATE_TAIL.length - tail.length);
+    return result == DECODE_DONE && !decoder->at_boundary ? DECODE_CORRUPT : result;
+}
+
+static enum decode_result decode(struct decoder *base, struct bytes *in, bool last,
+                                 struct buffer *out, size_t room) {
+    struct zlib_decoder *decoder = (struct zlib_decoder *)base;
+    uint8_t *start = buffer_reserve(out, room);
+    if (!start || (!decoder->in_message && !begin_message(decoder, *in)))
+        return DECODE_NO_MEMORY;
+    z_stream *z = &decoder->stream->z;
+    z->next_out = start;
+    z->avail_out = (uInt)room;
+
+    enum decode_result result = inflate_all(decoder, in);
+    if (result == DECODE_DONE && last)
+        result = inflate_tail(decoder);
+    out->length += room - z->avail_out;
+    if (result == DECODE_DONE && last)
+        end_message(decoder);
+    return result;
+}
+
+static void rest(struct decoder *base) {
+    struct zlib_decoder *decoder = (struct zlib_decoder *)base;
+    if (decoder->in_message || !decoder->stream)
+        return;
+    struct bytes window = zlib_stream_window(decoder->shared, decoder->stream);
+    if (!saved_window_keep(&decoder->saved, decoder->shared->pool, window))
+        return;
+    zlib_stream_free(decoder->stream);
+    decoder->stream = NULL;
+}
+
+static void free_decoder(struct decoder *base) {
+    struct zlib_decoder *decoder = (struct zlib_decoder *)base;
+    zlib_stream_free(decoder->stream);
+    saved_window_drop(&decoder->saved, decoder->shared->pool);
+    free(decoder);
+}
+
+struct decoder *zlib_decoder_new(struct zlib_shared *shared, struct codec_terms terms) {
+    static const struct decoder_methods methods = {decode, rest, free_decoder};
+    struct zlib_decoder *decoder = malloc(sizeof *decoder);
+    if (!decoder)
+        return NULL;
+    *decoder =
+        (struct zlib_decoder){{&methods}, shared, .terms = terms, .probation = PROBATION_MESSAGES};
+    return &decoder->base;
+}
