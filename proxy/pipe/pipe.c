@@ -1,0 +1,80 @@
+#include "pipe/pipe.h"
+
+#include "ws/close.h"
+
+void pipe_init(struct pipe *pipe, struct pipe_shared *shared, const struct pipe_tuning *tuning,
+               const struct pipe_plan *plan) {
+    *pipe = (struct pipe){
+        .state = plan->verbatim ? PIPE_VERBATIM : PIPE_OPEN,
+        .reader = {shared, tuning, plan->from, .from_client = plan->from_client},
+        .writer = {shared, tuning, plan->to, .masks = plan->from_client,
+                   .whole_compressed_only = plan->whole_compressed_only},
+    };
+}
+
+void pipe_release(struct pipe *pipe) {
+    reader_release(&pipe->reader);
+    writer_release(&pipe->writer);
+}
+
+void pipe_watch(struct pipe *pipe, struct bytes in) {
+    const struct frame_header *header = &pipe->reader.frames.header;
+    while (reader_skim(&pipe->reader, &in)) {
+        if (header->opcode == OPCODE_CLOSE && pipe->close_code == 0)
+            pipe->close_code = close_code(buffer_bytes(&pipe->reader.control));
+        if (pipe->state == PIPE_VERBATIM && !opcode_is_control(header->opcode)) {
+            pipe->messages += header->final;
+            pipe->plain_bytes += header->length;
+        }
+    }
+}
+
+static void account(struct pipe *pipe, const struct piece *piece) {
+    if (!opcode_is_control(piece->opcode)) {
+        pipe->messages += piece_ends_message(piece);
+        pipe->plain_bytes += piece->data.length;
+    } else if (piece->opcode == OPCODE_CLOSE) {
+        pipe->close_code = close_code(piece->data);
+        pipe->state = PIPE_CLOSED;
+        pipe_release(pipe);
+    }
+}
+
+int pipe_feed(struct pipe *pipe, struct bytes *in, struct buffer *out) {
+    uint64_t turn_ends_at = pipe->plain_bytes + PIECE_MAX;
+    while (pipe->state == PIPE_OPEN) {
+        if (pipe->plain_bytes >= turn_ends_at && (in->length > 0 || pipe->reader.decoder_full))
+            return PIPE_HAS_MORE;
+        struct piece piece;
+        int status = reader_next(&pipe->reader, in, &piece);
+        if (status != READER_PIECE)
+            return status == READER_STARVED ? PIPE_DRAINED : status;
+        if (!writer_put(&pipe->writer, &piece, out))
+            return -FAILURE_NO_MEMORY;
+        account(pipe, &piece);
+    }
+    pipe_watch(pipe, bytes_take(in, in->length));
+    return PIPE_DRAINED;
+}
+
+bool pipe_between_frames(const struct pipe *pipe) {
+    if (pipe->state == PIPE_VERBATIM)
+        return splitter_at_boundary(&pipe->reader.frames);
+    return pipe->writer.state != WRITER_IN_FRAME;
+}
+
+void pipe_close(struct pipe *pipe, uint16_t code, const char *reason, struct buffer *out) {
+    if (pipe->state == PIPE_CLOSED || pipe->state == PIPE_CUT)
+        return;
+    uint8_t payload[CONTROL_PAYLOAD_MAX];
+    struct piece close = {close_write(code, reason, payload), 0, OPCODE_CLOSE, true};
+    bool closed = pipe->close_code != 0 ||
+                  (pipe_between_frames(pipe) && writer_put(&pipe->writer, &close, out));
+    pipe->state = closed ? PIPE_CLOSED : PIPE_CUT;
+    pipe_release(pipe);
+}
+
+void pipe_rest(struct pipe *pipe) {
+    reader_rest(&pipe->reader);
+    writer_rest(&pipe->writer);
+}

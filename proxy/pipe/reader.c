@@ -1,0 +1,164 @@
+#include "pipe/reader.h"
+
+#include "ws/close.h"
+#include "ws/mask.h"
+
+static enum failure begin_frame(struct reader *reader) {
+    const struct frame_header *header = &reader->frames.header;
+    enum failure failure =
+        frame_check(header, reader->from_client, reader->terms.kind != CODEC_NONE);
+    if (failure)
+        return failure;
+    if (opcode_is_control(header->opcode)) {
+        buffer_clear(&reader->control);
+        return FAILURE_NONE;
+    }
+    bool in_message = reader->message_opcode != OPCODE_CONTINUATION;
+    if (header->opcode == OPCODE_CONTINUATION)
+        return in_message ? FAILURE_NONE : FAILURE_STRAY_CONTINUATION;
+    if (in_message)
+        return FAILURE_INTERLEAVED_MESSAGE;
+    reader->message_opcode = header->opcode;
+    reader->compressed = header->reserved & FRAME_RSV1;
+    reader->inflated = 0;
+    return FAILURE_NONE;
+}
+
+/* The next of this frame's payload in `in`, unmasked, without taking it. */
+static struct bytes peek_payload(struct reader *reader, struct bytes in) {
+    struct bytes payload = splitter_peek(&reader->frames, in);
+    payload.length = size_min(payload.length, PIECE_MAX);
+    if (!reader->frames.header.masked || payload.length == 0)
+        return payload;
+    uint8_t *unmasked = reader->shared->unmasked;
+    mask_copy(reader->shared->cpu, unmasked, payload, splitter_mask(&reader->frames));
+    return (struct bytes){unmasked, payload.length};
+}
+
+static enum failure check_close(const struct reader *reader, struct bytes payload) {
+    if (!close_code_is_valid(payload))
+        return FAILURE_CLOSE_CODE;
+    struct utf8_check reason = {0};
+    bool is_text =
+        utf8_feed(reader->shared->cpu, &reason, close_reason(payload)) && utf8_complete(reason);
+    return is_text || !reader->tuning->check_utf8 ? FAILURE_NONE : FAILURE_UTF8;
+}
+
+static int read_control(struct reader *reader, struct bytes *in, struct piece *piece) {
+    struct splitter *frames = &reader->frames;
+    struct bytes payload = peek_payload(reader, *in);
+    splitter_advance(frames, in, payload.length);
+    if (payload.length < frames->header.length) {
+        buffer_append(&reader->control, payload);
+        if (reader->control.failed)
+            return -FAILURE_NO_MEMORY;
+        if (frames->left > 0)
+            return READER_STARVED;
+        payload = buffer_bytes(&reader->control);
+    }
+    enum opcode opcode = frames->header.opcode;
+    enum failure failure = opcode == OPCODE_CLOSE ? check_close(reader, payload) : FAILURE_NONE;
+    if (failure)
+        return -(int)failure;
+    frames->in_frame = false;
+    *piece = (struct piece){payload, 0, opcode, true};
+    return READER_PIECE;
+}
+
+static enum failure inflate_payload(struct reader *reader, struct bytes *in, struct piece *piece) {
+    if (!reader->decoder)
+        reader->decoder = codec_new_decoder(reader->shared->codecs, reader->terms);
+    if (!reader->decoder)
+        return FAILURE_NO_MEMORY;
+
+    struct splitter *frames = &reader->frames;
+    struct buffer *decoded = &reader->shared->decoded;
+    struct bytes payload = peek_payload(reader, *in);
+    struct bytes rest = payload;
+    bool last = frames->header.final && payload.length == frames->left;
+    buffer_clear(decoded);
+    enum decode_result result =
+        reader->decoder->methods->decode(reader->decoder, &rest, last, decoded, PIECE_MAX);
+    if (result == DECODE_CORRUPT || result == DECODE_NO_MEMORY)
+        return result == DECODE_CORRUPT ? FAILURE_COMPRESSED_DATA : FAILURE_NO_MEMORY;
+
+    splitter_advance(frames, in, payload.length - rest.length);
+    reader->decoder_full = result == DECODE_FULL;
+    reader->inflated += decoded->length;
+    piece->data = buffer_bytes(decoded);
+    piece->frame_left = frames->left > 0 || reader->decoder_full ? LENGTH_UNKNOWN : 0;
+    return reader->inflated > reader->tuning->max_message ? FAILURE_MESSAGE_TOO_BIG : FAILURE_NONE;
+}
+
+static bool text_is_valid(struct reader *reader, const struct piece *piece) {
+    return utf8_feed(reader->shared->cpu, &reader->utf8, piece->data) &&
+           (!piece_ends_message(piece) || utf8_complete(reader->utf8));
+}
+
+static int read_data(struct reader *reader, struct bytes *in, struct piece *piece) {
+    struct splitter *frames = &reader->frames;
+    if (in->length == 0 && frames->left > 0 && !reader->decoder_full)
+        return READER_STARVED;
+
+    piece->opcode = reader->message_opcode;
+    piece->final_frame = frames->header.final;
+    if (reader->compressed) {
+        enum failure failure = inflate_payload(reader, in, piece);
+        if (failure)
+            return -(int)failure;
+    } else {
+        piece->data = peek_payload(reader, *in);
+        splitter_advance(frames, in, piece->data.length);
+        piece->frame_left = frames->left;
+    }
+    if (piece->opcode == OPCODE_TEXT && reader->tuning->check_utf8 && !text_is_valid(reader, piece))
+        return -FAILURE_UTF8;
+
+    frames->in_frame = piece->frame_left > 0;
+    if (piece_ends_message(piece))
+        reader->message_opcode = OPCODE_CONTINUATION;
+    return READER_PIECE;
+}
+
+int reader_next(struct reader *reader, struct bytes *in, struct piece *piece) {
+    if (!reader->frames.in_frame) {
+        if (!splitter_begin_frame(&reader->frames, in))
+            return READER_STARVED;
+        enum failure failure = begin_frame(reader);
+        if (failure)
+            return -(int)failure;
+    }
+    if (opcode_is_control(reader->frames.header.opcode))
+        return read_control(reader, in, piece);
+    return read_data(reader, in, piece);
+}
+
+bool reader_skim(struct reader *reader, struct bytes *in) {
+    struct splitter *frames = &reader->frames;
+    if (!frames->in_frame) {
+        if (!splitter_begin_frame(frames, in))
+            return false;
+        buffer_clear(&reader->control);
+    }
+    struct bytes payload = splitter_peek(frames, *in);
+    if (frames->header.opcode == OPCODE_CLOSE) {
+        struct bytes start = {
+            payload.data, size_min(payload.length, CONTROL_PAYLOAD_MAX - reader->control.length)};
+        buffer_append(&reader->control, peek_payload(reader, start));
+    }
+    splitter_advance(frames, in, payload.length);
+    frames->in_frame = frames->left > 0;
+    return !frames->in_frame;
+}
+
+void reader_rest(struct reader *reader) {
+    if (reader->decoder)
+        reader->decoder->methods->rest(reader->decoder);
+}
+
+void reader_release(struct reader *reader) {
+    if (reader->decoder)
+        reader->decoder->methods->free(reader->decoder);
+    reader->decoder = NULL;
+    buffer_release(&reader->control);
+}
