@@ -1,0 +1,86 @@
+#include "handshake/body.h"
+
+static int stop_at_end(llhttp_t *parser) {
+    ((struct body *)parser->data)->complete = true;
+    return HPE_PAUSED;
+}
+
+/* Parses up to the end of the message, and takes from `in` what belongs to it. */
+static const char *parse(struct body *body, struct bytes *in) {
+    if (in->length == 0)
+        return NULL;
+    const char *start = (const char *)in->data;
+    llhttp_errno_t status = llhttp_execute(&body->parser, start, in->length);
+    if (status != HPE_OK && !body->complete)
+        return llhttp_get_error_reason(&body->parser);
+    bytes_take(in, status == HPE_OK ? in->length
+                                    : (size_t)(llhttp_get_error_pos(&body->parser) - start));
+    return NULL;
+}
+
+static const char *parse_line(struct body *body, struct bytes line) {
+    struct bytes end = BYTES("\r\n");
+    const char *fault = parse(body, &line);
+    return fault ? fault : parse(body, &end);
+}
+
+/* llhttp gets a start line of our making, as it refuses methods and targets that servers take. */
+static void begin(struct body *body, llhttp_type_t type, const char *start_line) {
+    static const llhttp_settings_t settings = {.on_message_complete = stop_at_end};
+    llhttp_init(&body->parser, type, &settings);
+    body->parser.data = body;
+    body->complete = false;
+    parse_line(body, bytes_of(start_line));
+}
+
+const char *body_begin_request(struct body *body, const struct head *head) {
+    begin(body, HTTP_REQUEST, "POST / HTTP/1.1");
+    bool has_length = false;
+    bool has_coding = false;
+    struct field field;
+    for (struct bytes rest = head_fields(head); head_next_field(&rest, &field);) {
+        struct bytes after_name = field.line;
+        if (!is_token(bytes_take_until(&after_name, ':')) || field.name.length == field.line.length)
+            return "a field has no valid name";
+        if (bytes_contain(field.line, "\n") || bytes_contain(field.line, "\r"))
+            return "a field is folded over several lines";
+        has_length |= bytes_match(field.name, "Content-Length");
+        if (bytes_match(field.name, "Transfer-Encoding")) {
+            if (field.value.length == 0)
+                return "Transfer-Encoding is empty";
+            has_coding = true;
+        }
+        const char *fault = parse_line(body, field.line);
+        if (fault)
+            return fault;
+    }
+    if (has_length && has_coding)
+        return "it has both Content-Length and Transfer-Encoding";
+    return parse_line(body, BYTES(""));
+}
+
+const char *body_begin_response(struct body *body, const struct head *head) {
+    begin(body, HTTP_RESPONSE, "HTTP/1.1 200 OK");
+    struct bytes length = {0};
+    struct field field;
+    for (struct bytes rest = head_fields(head); head_next_field(&rest, &field);) {
+        if (bytes_match(field.name, "Content-Length")) {
+            if (length.data && bytes_same(length, field.value))
+                continue;
+            length = field.value;
+        } else if (!bytes_match(field.name, "Transfer-Encoding")) {
+            continue;
+        }
+        const char *fault = parse_line(body, field.line);
+        if (fault)
+            return fault;
+    }
+    return parse_line(body, BYTES(""));
+}
+
+const char *body_pass(struct body *body, struct bytes *in, struct buffer *out) {
+    struct bytes before = *in;
+    const char *fault = parse(body, in);
+    buffer_append(out, bytes_take(&before, before.length - in->length));
+    return fault;
+}

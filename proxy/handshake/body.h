@@ -1,0 +1,23 @@
+/* Where an HTTP message's body ends. llhttp decides; the bytes themselves pass untouched.
+ *
+ * The functions that return text give the reason for refusing a message, or NULL. */
+#pragma once
+
+#include "handshake/head.h"
+
+#include <llhttp.h>
+
+/* It must not move once begun. */
+struct body {
+    llhttp_t parser;
+    bool complete;
+};
+
+/* Checks every field, and refuses framing that two servers could read differently. */
+const char *body_begin_request(struct body *body, const struct head *head);
+
+/* Looks only at the framing fields: whatever else a server sends is for its client to judge. */
+const char *body_begin_response(struct body *body, const struct head *head);
+
+/* Moves bytes from `in` to `out` up to the body's end. On a fault it moves none. */
+const char *body_pass(struct body *body, struct bytes *in, struct buffer *out);

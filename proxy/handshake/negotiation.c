@@ -1,0 +1,130 @@
+#include "handshake/negotiation.h"
+
+#include "handshake/permessage_deflate.h"
+
+/* An extension that the proxy speaks. */
+static const struct known_extension {
+    const char *name;
+    enum codec_kind kind;
+    bool (*accept)(const struct policy *, struct extension, struct agreement *, struct buffer *);
+    void (*offer)(const struct policy *, struct buffer *);
+    bool (*confirm)(const struct policy *, struct extension, struct agreement *);
+} known_extensions[] = {
+    {PERMESSAGE_DEFLATE, CODEC_DEFLATE, permessage_deflate_accept, permessage_deflate_offer,
+     permessage_deflate_confirm},
+};
+
+static const struct known_extension *known_by_name(struct bytes name) {
+    for (size_t i = 0; i < COUNT_OF(known_extensions); i++) {
+        if (bytes_match(name, known_extensions[i].name))
+            return &known_extensions[i];
+    }
+    return NULL;
+}
+
+static bool is_listed(const struct codec_list *list, enum codec_kind kind) {
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->kinds[i] == kind)
+            return true;
+    }
+    return false;
+}
+
+static bool compresses_client(enum mode mode) {
+    return mode == MODE_ADD || mode == MODE_RECOMPRESS;
+}
+
+static bool compresses_upstream(enum mode mode) {
+    return mode == MODE_STRIP || mode == MODE_RECOMPRESS;
+}
+
+static bool was_offered(const struct head *request, struct bytes name) {
+    struct extension offer;
+    for (struct extension_walk walk = extensions_of(request); extension_next(&walk, &offer);) {
+        if (bytes_same(offer.name, name))
+            return true;
+    }
+    return false;
+}
+
+void negotiate_offer(const struct policy *policy, const struct head *request,
+                     struct buffer *offer) {
+    if (compresses_upstream(policy->mode)) {
+        for (size_t i = 0; i < policy->upstream_codecs.count; i++) {
+            for (size_t k = 0; k < COUNT_OF(known_extensions); k++) {
+                if (known_extensions[k].kind == policy->upstream_codecs.kinds[i])
+                    known_extensions[k].offer(policy, offer);
+            }
+        }
+        return;
+    }
+    struct extension extension;
+    for (struct extension_walk walk = extensions_of(request); extension_next(&walk, &extension);) {
+        if (!known_by_name(extension.name))
+            extensions_append(offer, extension.text);
+    }
+}
+
+/* Safari, and whatever else uses Apple's network stack. Chrome names AppleWebKit too. */
+static bool is_apple(const struct head *request) {
+    struct bytes agent = head_value(request, "User-Agent");
+    return (bytes_contain(agent, "AppleWebKit") || bytes_contain(agent, "CFNetwork")) &&
+           !bytes_contain(agent, "Chrome");
+}
+
+static void answer_client(const struct policy *policy, const struct head *request,
+                          struct plan *plan) {
+    struct extension offer;
+    for (struct extension_walk walk = extensions_of(request); extension_next(&walk, &offer);) {
+        const struct known_extension *known = known_by_name(offer.name);
+        if (known && is_listed(&policy->client_codecs, known->kind) &&
+            known->accept(policy, offer, &plan->client, &plan->client_answer))
+            break;
+    }
+    if (plan->client.receive.kind == CODEC_DEFLATE && is_apple(request)) {
+        /* Safari 15 fails on compressed fragments, and ignores limits on its own compression. */
+        plan->client.whole_compressed_only = true;
+        plan->client.receive.takeover = true;
+        plan->client.receive.window_bits = WINDOW_BITS_MAX;
+    }
+}
+
+static const char *read_answer(const struct policy *policy, const struct head *request,
+                               struct extension answer, struct plan *plan) {
+    const struct known_extension *known = known_by_name(answer.name);
+    if (!known) {
+        /* An intermediary must not touch frames that it does not understand (RFC 6455 5.4). */
+        plan->verbatim = true;
+        bool offered = !compresses_upstream(policy->mode) && was_offered(request, answer.name);
+        return offered ? NULL : "it names an extension that was not offered";
+    }
+    /* A server that answers without reading the offer works with this client, so it does here. */
+    bool offered =
+        was_offered(request, answer.name) ||
+        (compresses_upstream(policy->mode) && is_listed(&policy->upstream_codecs, known->kind));
+    if (!offered)
+        return "it names a compression that was not offered";
+    if (plan->upstream.receive.kind != CODEC_NONE)
+        return "it names more than one compression";
+    if (!known->confirm(policy, answer, &plan->upstream))
+        return "a parameter is unknown, repeated or out of range";
+    return NULL;
+}
+
+const char *negotiate_answer(const struct policy *policy, const struct head *request,
+                             const struct head *response, struct plan *plan) {
+    plan->verbatim = policy->mode == MODE_PASS;
+    struct extension answer;
+    for (struct extension_walk walk = extensions_of(response); extension_next(&walk, &answer);) {
+        extensions_append(&plan->upstream_answer, answer.text);
+        const char *fault =
+            policy->mode == MODE_PASS ? NULL : read_answer(policy, request, answer, plan);
+        if (fault)
+            return fault;
+    }
+    if (plan->verbatim)
+        buffer_append(&plan->client_answer, buffer_bytes(&plan->upstream_answer));
+    else if (compresses_client(policy->mode))
+        answer_client(policy, request, plan);
+    return NULL;
+}

@@ -1,0 +1,103 @@
+#include "handshake/request.h"
+
+#include "handshake/extensions.h"
+#include "handshake/negotiation.h"
+
+/* Longer than any registered method. It bounds the look at a head that arrives byte by byte. */
+enum { METHOD_LOOK_MAX = 32 };
+
+static bool read_start_line(struct request *request) {
+    struct bytes line = head_start_line(&request->head);
+    request->method = bytes_take_until(&line, ' ');
+    request->target = bytes_take_until(&line, ' ');
+    request->version = line;
+    for (size_t i = 0; i < request->target.length; i++) {
+        if (request->target.data[i] < ' ' || request->target.data[i] == 0x7f)
+            return false;
+    }
+    return is_token(request->method) && request->target.length > 0 &&
+           (bytes_equal(line, "HTTP/1.1") || bytes_equal(line, "HTTP/1.0"));
+}
+
+bool request_may_follow(const struct head *head) {
+    struct bytes text = buffer_bytes(&head->text);
+    struct bytes start = bytes_take(&text, METHOD_LOOK_MAX);
+    return start.length == 0 || is_token(bytes_take_until(&start, ' '));
+}
+
+/* A head with only LFs is unambiguous once rewritten. A mix is how requests are smuggled. */
+static bool mixes_line_ends(struct bytes text) {
+    bool seen[2] = {false, false};
+    while (text.length > 0) {
+        struct bytes line = bytes_take_until(&text, '\n');
+        seen[line.length > 0 && line.data[line.length - 1] == '\r'] = true;
+    }
+    return seen[0] && seen[1];
+}
+
+/* Versions 7 and 8 are drafts with the same frames. The older ones have other frames or none. */
+static bool has_known_frames(const struct head *head) {
+    struct bytes version = head_value(head, "Sec-WebSocket-Version");
+    return bytes_equal(version, "13") || bytes_equal(version, "8") || bytes_equal(version, "7");
+}
+
+const char *request_read(struct request *request) {
+    const struct head *head = &request->head;
+    if (!read_start_line(request))
+        return "its first line is not METHOD TARGET HTTP/1.1";
+    if (mixes_line_ends(buffer_bytes(&head->text)))
+        return "some of its lines end without a carriage return";
+    struct bytes rest = head_fields(head);
+    if (head_next_value(&rest, "Host", &request->host) &&
+        head_next_value(&rest, "Host", &request->host))
+        return "it has more than one Host";
+    if (bytes_equal(request->version, "HTTP/1.0") && head_value(head, "Transfer-Encoding").data)
+        return "HTTP/1.0 has no Transfer-Encoding";
+    request->websocket = head_has_token(head, "Upgrade", "websocket");
+    request->upgrades = request->websocket || head_value(head, "Upgrade").length > 0;
+    request->websocket &= has_known_frames(head);
+    return NULL;
+}
+
+/* With the base `/feed?key=1`, `/` becomes `/feed?key=1` and `/a?b` becomes `/feed/a?key=1&b`. */
+static void write_target(struct bytes target, struct bytes base, struct buffer *out) {
+    if (base.length == 0 || target.data[0] != '/') {
+        buffer_append(out, target);
+        return;
+    }
+    struct bytes base_path = bytes_take_until(&base, '?');
+    struct bytes path = bytes_take_until(&target, '?');
+    if (base_path.length > 0 && (path.length == 1 || base_path.data[base_path.length - 1] == '/'))
+        bytes_take(&path, 1);
+    buffer_append(out, base_path);
+    buffer_append(out, path);
+    if (base.length > 0 || target.length > 0)
+        buffer_append(out, BYTES("?"));
+    buffer_append(out, base);
+    if (base.length > 0 && target.length > 0)
+        buffer_append(out, BYTES("&"));
+    buffer_append(out, target);
+}
+
+void request_forward(const struct request *request, const struct forwarding *forwarding,
+                     struct buffer *out) {
+    buffer_append(out, request->method);
+    buffer_append(out, BYTES(" "));
+    write_target(request->target, bytes_of(forwarding->base_path), out);
+    buffer_append(out, BYTES(" "));
+    buffer_append(out, request->version);
+    buffer_append(out, BYTES("\r\n"));
+
+    struct field_edit edits[FIELD_EDITS_MAX];
+    size_t count = 0;
+    struct buffer offer = {0};
+    if (forwarding->host)
+        edits[count++] = (struct field_edit){"Host", bytes_of(forwarding->host)};
+    if (request->websocket && forwarding->policy->mode != MODE_PASS) {
+        negotiate_offer(forwarding->policy, &request->head, &offer);
+        edits[count++] = (struct field_edit){EXTENSIONS_FIELD, buffer_bytes(&offer)};
+    }
+    head_write_fields(&request->head, edits, count, out);
+    out->failed |= offer.failed;
+    buffer_release(&offer);
+}

@@ -1,0 +1,32 @@
+/* A client's request: its first line, and the head that goes upstream in its place. */
+#pragma once
+
+#include "handshake/head.h"
+#include "handshake/policy.h"
+
+/* Its views point into `head`. Zeroed at the start. */
+struct request {
+    struct head head;
+    struct bytes method;
+    struct bytes target;
+    struct bytes version;
+    struct bytes host;
+    bool upgrades;  /* it asks for another protocol, */
+    bool websocket; /* and that is WebSocket with the frames of RFC 6455 */
+};
+
+/* Whether a partial head can still become a request. */
+bool request_may_follow(const struct head *head);
+
+/* Fills in the rest from the complete `head`. Returns the reason to refuse it, or NULL. */
+const char *request_read(struct request *request);
+
+/* How a request changes on its way upstream. */
+struct forwarding {
+    const struct policy *policy;
+    const char *base_path; /* goes before the request's path; may have a query */
+    const char *host;      /* NULL to keep the client's */
+};
+
+void request_forward(const struct request *request, const struct forwarding *forwarding,
+                     struct buffer *out);
