@@ -1,0 +1,10 @@
+/* What the machine allows this process. */
+#pragma once
+
+#include <stddef.h>
+
+/* The CPUs that it may use, by affinity and by its cgroup's quota. At least 1. */
+size_t machine_usable_cpus(void);
+
+/* Raises the limit on open descriptors as far as allowed, and returns it. */
+size_t machine_raise_descriptor_limit(void);

@@ -1,0 +1,129 @@
+/* A relay's time limits. They are derived from its state and share one timer, which traffic never
+ * moves: when it runs early, it is set again. */
+#include "net/clock.h"
+#include "net/relay/state.h"
+
+/* A peer that broke the protocol may never answer a Close, so it is not waited for in full. */
+enum { CULPRIT_GRACE_MILLISECONDS = 1000 };
+
+enum limit {
+    LIMIT_REQUEST,
+    LIMIT_CONNECT,
+    LIMIT_RESPONSE,
+    LIMIT_IDLE,
+    LIMIT_REST_CLIENT,
+    LIMIT_REST_UPSTREAM,
+    LIMIT_CULPRIT,
+    LIMIT_CLOSE,
+};
+
+struct deadline {
+    uint64_t at;
+    enum limit limit;
+};
+
+/* A `duration` of 0 is "off". */
+static void consider(struct deadline *next, enum limit limit, uint64_t since, uint64_t duration) {
+    if (duration > 0 && since + duration < next->at)
+        *next = (struct deadline){since + duration, limit};
+}
+
+static void consider_http(const struct relay *relay, struct deadline *next) {
+    const struct exchange *exchange = relay->exchange;
+    uint64_t since = relay->waiting_since;
+    uint64_t handshake_timeout = relay->listener->settings.handshake_timeout;
+    if (relay->phase == PHASE_DIALLING)
+        consider(next, LIMIT_CONNECT, since, relay->settings->connect_timeout);
+    else if (exchange->request_state == REQUEST_HEAD &&
+             (relay->requests == 0 || !exchange_is_idle(exchange)))
+        consider(next, LIMIT_REQUEST, since, handshake_timeout);
+    else if (exchange->request.websocket && exchange->response_state == RESPONSE_HEAD)
+        /* Only for a WebSocket: any other response may take its time, as a long poll does. */
+        consider(next, LIMIT_RESPONSE, since, handshake_timeout);
+}
+
+static struct deadline next_deadline(const struct relay *relay) {
+    const struct settings *settings = relay->settings;
+    const struct leg *client = &relay->client;
+    const struct leg *upstream = &relay->upstream;
+    const struct ending *ending = &relay->ending;
+    struct deadline next = {.at = NEVER};
+    if (relay->exchange)
+        consider_http(relay, &next);
+    if (client->awake)
+        consider(&next, LIMIT_REST_CLIENT, client->heard_at, settings->idle_release);
+    if (upstream->awake)
+        consider(&next, LIMIT_REST_UPSTREAM, upstream->heard_at, settings->idle_release);
+    if (!ending->begun) {
+        uint64_t heard_at =
+            client->heard_at > upstream->heard_at ? client->heard_at : upstream->heard_at;
+        consider(&next, LIMIT_IDLE, heard_at, settings->idle_timeout);
+        return next;
+    }
+    if (relay->failed && ending->cause && ending->cause->owes_close)
+        consider(&next, LIMIT_CULPRIT, ending->moved_at, CULPRIT_GRACE_MILLISECONDS);
+    consider(&next, LIMIT_CLOSE, ending->moved_at, settings->close_timeout);
+    return next;
+}
+
+static void rest(struct leg *leg) {
+    leg->awake = false;
+    pipe_rest(&leg->pipe);
+    worker_request_trim(leg->relay->worker);
+}
+
+/* Returns false if the relay is to be freed. */
+static bool expire(struct relay *relay, enum limit limit) {
+    switch (limit) {
+    case LIMIT_REQUEST:
+        relay_fail(relay, FAILURE_REQUEST_TIMEOUT, &relay->client, NULL);
+        break;
+    case LIMIT_CONNECT:
+        relay_fail(relay, FAILURE_CONNECT_TIMEOUT, &relay->upstream, NULL);
+        break;
+    case LIMIT_RESPONSE:
+        relay_fail(relay, FAILURE_RESPONSE_TIMEOUT, &relay->upstream, NULL);
+        break;
+    case LIMIT_IDLE:
+        relay_fail(relay, FAILURE_IDLE, NULL, NULL);
+        break;
+    case LIMIT_REST_CLIENT:
+        rest(&relay->client);
+        break;
+    case LIMIT_REST_UPSTREAM:
+        rest(&relay->upstream);
+        break;
+    case LIMIT_CULPRIT:
+        relay->ending.cause->owes_close = false;
+        break;
+    case LIMIT_CLOSE:
+        /* A slow peer gets all that it is owed, for as long as it keeps taking it. */
+        return ending_has_moved(relay);
+    }
+    return true;
+}
+
+static void on_timer(evutil_socket_t fd, short what, void *argument) {
+    (void)fd, (void)what;
+    struct relay *relay = argument;
+    relay->timer_at = NEVER;
+    struct deadline next = next_deadline(relay);
+    if (next.at > clock_now() || expire(relay, next.limit))
+        relay_settle(relay);
+    else
+        relay_free(relay);
+}
+
+void deadlines_init(struct relay *relay) {
+    relay->timer_at = NEVER;
+    evtimer_assign(&relay->timer, relay->worker->base, on_timer, relay);
+}
+
+void deadlines_update(struct relay *relay) {
+    uint64_t at = next_deadline(relay).at;
+    if (at >= relay->timer_at)
+        return;
+    uint64_t now = clock_now();
+    relay->timer_at = at;
+    timer_start(&relay->timer, at > now ? at - now : 0);
+}

@@ -1,0 +1,214 @@
+/* A relay's life, and the path that its bytes take. */
+#include "net/clock.h"
+#include "net/relay/state.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+static void leave_turn_list(struct relay *relay) {
+    if (relay->wants_turn)
+        TAILQ_REMOVE(&relay->worker->next_turn, relay, turn_link);
+    relay->wants_turn = false;
+}
+
+static void join_turn_list(struct relay *relay) {
+    struct worker *worker = relay->worker;
+    if (relay->wants_turn)
+        return;
+    relay->wants_turn = true;
+    TAILQ_INSERT_TAIL(&worker->next_turn, relay, turn_link);
+    timer_start(&worker->turn_timer, 0);
+}
+
+static void leg_release(struct leg *leg) {
+    wire_close(&leg->wire);
+    pipe_release(&leg->pipe);
+    buffer_release(&leg->unread);
+    free(leg->extensions);
+}
+
+void relay_free(struct relay *relay) {
+    struct worker *worker = relay->worker;
+    relay_report(relay);
+    leave_turn_list(relay);
+    TAILQ_REMOVE(&worker->relays, relay, link);
+    event_del(&relay->timer);
+    leg_release(&relay->client);
+    leg_release(&relay->upstream);
+    http_release(relay);
+    config_release(relay->config);
+    free(relay->path);
+    free(relay);
+    worker->relay_count--;
+}
+
+void leg_flush_out(struct leg *leg) {
+    struct buffer *out = &leg->relay->worker->out;
+    bool failed = out->failed;
+    if (!failed)
+        wire_write(&leg->wire, buffer_bytes(out));
+    buffer_clear(out);
+    if (failed)
+        relay_fail(leg->relay, FAILURE_NO_MEMORY, NULL, NULL);
+}
+
+void leg_wake(struct leg *leg) {
+    if (leg->flow == FLOW_WAITING)
+        leg->flow = FLOW_MORE;
+}
+
+static enum flow relay_frames(struct leg *from, struct bytes *in) {
+    struct relay *relay = from->relay;
+    struct buffer *out = &relay->worker->out;
+    bool was_open = from->pipe.state == PIPE_OPEN;
+    int status = pipe_feed(&from->pipe, in, out);
+    /* Even without memory, `out` holds only what was accepted before that. */
+    wire_write(&from->other->wire, buffer_bytes(out));
+    buffer_clear(out);
+    from->awake = true;
+    if (status < 0) {
+        relay_fail(relay, -status, status == -FAILURE_NO_MEMORY ? NULL : from, NULL);
+        return FLOW_MORE;
+    }
+    if (from->pipe.close_code != 0) {
+        from->owes_close = false;
+        from->other->owes_close |= was_open && from->other->pipe.close_code == 0;
+        relay_begin_ending(relay, FAILURE_NONE, from);
+    }
+    return status == PIPE_HAS_MORE ? FLOW_MORE : FLOW_DRAINED;
+}
+
+static enum flow pass_bytes(struct leg *from, struct bytes *in) {
+    struct bytes all = bytes_take(in, in->length);
+    wire_write(&from->other->wire, all);
+    if (from->pipe.state == PIPE_VERBATIM)
+        pipe_watch(&from->pipe, all);
+    return FLOW_DRAINED;
+}
+
+/* Deals with as much of `in` as one turn allows. */
+static void consume(struct leg *from, struct bytes *in) {
+    from->heard_at = clock_now();
+    switch (from->relay->phase) {
+    case PHASE_WEBSOCKET:
+        from->flow = (from->pipe.state == PIPE_VERBATIM ? pass_bytes : relay_frames)(from, in);
+        break;
+    case PHASE_TUNNEL:
+        from->flow = pass_bytes(from, in);
+        break;
+    case PHASE_HTTP:
+    case PHASE_DIALLING:
+        from->flow = http_consume(from, in);
+        break;
+    case PHASE_LINGER:
+        bytes_take(in, in->length);
+        from->flow = FLOW_DRAINED;
+        break;
+    }
+}
+
+static void on_readable(struct wire *wire) {
+    struct leg *leg = (struct leg *)wire;
+    struct relay *relay = leg->relay;
+    struct bytes in = wire_read(wire, relay->worker->in, READ_SIZE);
+    if (in.length > 0)
+        consume(leg, &in);
+    buffer_append(&leg->unread, in);
+    if (leg->unread.failed) {
+        buffer_release(&leg->unread);
+        relay_fail(relay, FAILURE_NO_MEMORY, NULL, NULL);
+    }
+    relay_settle(relay);
+}
+
+static void on_flushed(struct wire *wire) {
+    struct leg *leg = (struct leg *)wire;
+    leg->other->heard_at = clock_now();
+    relay_settle(leg->relay);
+}
+
+bool leg_open(struct leg *leg, int fd) {
+    static const struct wire_handlers handlers = {on_readable, on_flushed};
+    leg->flow = FLOW_DRAINED;
+    leg->heard_at = clock_now();
+    return wire_open(&leg->wire, leg->relay->worker->base, fd, &handlers);
+}
+
+/* Backpressure: while anything is queued for one leg, the other's input stands still. */
+static bool is_held_back(const struct leg *leg) {
+    return leg->other->wire.output == OUTPUT_QUEUED && !leg->relay->failed;
+}
+
+static bool is_due_a_turn(const struct leg *leg) {
+    return leg->flow == FLOW_MORE && !is_held_back(leg);
+}
+
+static void resume(struct leg *leg) {
+    if (!is_due_a_turn(leg))
+        return;
+    struct bytes in = buffer_bytes(&leg->unread);
+    consume(leg, &in);
+    if (in.length == 0)
+        buffer_release(&leg->unread);
+    else
+        buffer_drop_front(&leg->unread, leg->unread.length - in.length);
+}
+
+void relay_take_turn(struct relay *relay) {
+    leave_turn_list(relay);
+    resume(&relay->upstream);
+    resume(&relay->client);
+    relay_settle(relay);
+}
+
+static void settle_input(struct leg *leg) {
+    struct wire *wire = &leg->wire;
+    if (wire_is_open(wire))
+        wire_set_reading(wire,
+                         leg->flow == FLOW_DRAINED && !wire->input_ended && !is_held_back(leg));
+    if (is_due_a_turn(leg))
+        join_turn_list(leg->relay);
+}
+
+void relay_settle(struct relay *relay) {
+    if (ending_advance(relay)) {
+        relay_free(relay);
+        return;
+    }
+    settle_input(&relay->client);
+    settle_input(&relay->upstream);
+    deadlines_update(relay);
+}
+
+void relay_abort(struct relay *relay) {
+    relay_fail(relay, FAILURE_SHUTDOWN, NULL, NULL);
+    relay_free(relay);
+}
+
+void relay_start(struct worker *worker, const struct arrival *arrival) {
+    struct relay *relay = malloc(sizeof *relay);
+    if (!relay) {
+        close(arrival->fd);
+        config_release(arrival->config);
+        worker->relay_count--;
+        return;
+    }
+    uint64_t now = clock_now();
+    *relay = (struct relay){
+        .worker = worker,
+        .settings = &arrival->listener->settings,
+        .client = {.relay = relay, .other = &relay->upstream},
+        .upstream = {.relay = relay, .other = &relay->client},
+        .waiting_since = now,
+        .id = arrival->id,
+        .started_at = now,
+        .address = arrival->address,
+        .config = arrival->config,
+        .listener = arrival->listener,
+    };
+    TAILQ_INSERT_TAIL(&worker->relays, relay, link);
+    deadlines_init(relay);
+    if (!leg_open(&relay->client, arrival->fd) || !http_start(relay))
+        relay_fail(relay, FAILURE_NO_MEMORY, NULL, NULL);
+    relay_settle(relay);
+}

@@ -1,0 +1,99 @@
+#include "net/worker.h"
+
+#include "net/clock.h"
+#include "net/relay/relay.h"
+
+#include <malloc.h>
+#include <stdlib.h>
+
+/* A trim walks the whole heap, so one serves all the relays that went quiet at about one time. */
+enum { TRIM_DELAY_MILLISECONDS = 500 };
+
+static void on_turn(evutil_socket_t fd, short what, void *argument) {
+    (void)fd, (void)what;
+    struct worker *worker = argument;
+    /* Those that ask again join the end, and wait until the sockets have been polled. */
+    struct relay *last = TAILQ_LAST(&worker->next_turn, relay_list);
+    for (bool done = !last; !done;) {
+        struct relay *relay = TAILQ_FIRST(&worker->next_turn);
+        done = relay == last;
+        relay_take_turn(relay);
+    }
+}
+
+static void on_trim(evutil_socket_t fd, short what, void *argument) {
+    (void)fd, (void)what;
+    struct worker *worker = argument;
+    buffer_release(&worker->out);
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
+
+void worker_request_trim(struct worker *worker) {
+    if (!evtimer_pending(&worker->trim_timer, NULL))
+        timer_start(&worker->trim_timer, TRIM_DELAY_MILLISECONDS);
+}
+
+static struct event_base *new_base(void) {
+    struct event_config *config = event_config_new();
+    if (!config)
+        return NULL;
+    event_config_set_flag(config, EVENT_BASE_FLAG_NOLOCK);
+    struct event_base *base = event_base_new_with_config(config);
+    event_config_free(config);
+    return base;
+}
+
+static void free_worker(struct worker *worker) {
+    mailbox_free(worker->mailbox);
+    while (!TAILQ_EMPTY(&worker->relays))
+        relay_abort(TAILQ_FIRST(&worker->relays));
+    resolver_free(worker->resolver);
+    if (worker->base)
+        event_base_free(worker->base);
+    pipe_shared_free(worker->pipes);
+    pool_free(worker->pool);
+    buffer_release(&worker->out);
+    free(worker);
+}
+
+static void *run(void *argument) {
+    struct worker *worker = argument;
+    pthread_setname_np(pthread_self(), "wspress-worker");
+    event_base_dispatch(worker->base);
+    return NULL;
+}
+
+struct worker *worker_start(struct log *log) {
+    struct worker *worker = calloc(1, sizeof *worker);
+    if (!worker)
+        return NULL;
+    worker->log = log;
+    TAILQ_INIT(&worker->relays);
+    TAILQ_INIT(&worker->next_turn);
+    worker->pool = pool_new();
+    worker->base = new_base();
+    if (worker->pool && worker->base) {
+        worker->pipes = pipe_shared_new(worker->pool);
+        worker->resolver = resolver_new(worker->base);
+        worker->mailbox = mailbox_new(worker->base);
+        evtimer_assign(&worker->turn_timer, worker->base, on_turn, worker);
+        evtimer_assign(&worker->trim_timer, worker->base, on_trim, worker);
+    }
+    if (worker->pipes && worker->resolver && worker->mailbox &&
+        pthread_create(&worker->thread, NULL, run, worker) == 0)
+        return worker;
+    free_worker(worker);
+    return NULL;
+}
+
+static void leave_loop(void *base) {
+    event_base_loopbreak(base);
+}
+
+void worker_stop(struct worker *worker) {
+    mailbox_call(worker->mailbox, leave_loop, worker->base);
+    pthread_join(worker->thread, NULL);
+    free_worker(worker);
+}
