@@ -4,19 +4,12 @@
 
 #include <stdlib.h>
 
-static bool assemble(struct draft *draft, struct config *config) {
-    struct settings *process = &config->process;
-    if (!draft_apply_defaults(draft, process) || !draft_apply(draft, &draft->variables, process) ||
-        !draft_apply(draft, &draft->flags, process))
+static bool fill(struct config *config, struct draft *draft, struct config_source source) {
+    if (!draft_read_flags(draft, source.arguments) || draft->action == ACTION_HELP ||
+        draft->action == ACTION_VERSION)
         return false;
-    if (!process->upstream.place.text)
-        return draft_fail(draft, "no upstream: name the server, as in wspress ws://127.0.0.1:9000");
-    config->listeners = config->routes = arena_take(draft->arena, 1, sizeof(struct section));
-    if (!config->routes)
-        return false;
-    config->listener_count = config->route_count = 1;
-    *config->routes = (struct section){"default", *process};
-    return true;
+    return draft_read_variables(draft, source.environment) && draft_read_file(draft) &&
+           draft_assemble(draft, config) && draft_check(draft, config) && !config->arena.failed;
 }
 
 struct config *config_load(struct config_source source, enum config_action *action,
@@ -32,11 +25,9 @@ struct config *config_load(struct config_source source, enum config_action *acti
     struct draft draft;
     draft_start(&draft, &config->arena, error);
     size_t error_start = error->length;
-    bool valid = draft_read_flags(&draft, source.arguments);
+    bool filled = fill(config, &draft, source);
     *action = draft.action;
-    bool wanted = draft.action != ACTION_HELP && draft.action != ACTION_VERSION;
-    if (valid && wanted && draft_read_variables(&draft, source.environment) &&
-        assemble(&draft, config) && !config->arena.failed)
+    if (filled)
         return config;
 
     if (config->arena.failed)
@@ -57,10 +48,4 @@ void config_release(struct config *config) {
         return;
     arena_release(&config->arena);
     free(config);
-}
-
-const struct section *config_route(const struct config *config, const struct section *listener,
-                                   struct bytes host, struct bytes target) {
-    (void)listener, (void)host, (void)target;
-    return config->routes;
 }

@@ -5,14 +5,18 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <strings.h>
 
-/* Errors quote shortened values, so their text is never longer than this. */
-enum { ERROR_MOST = 1024 };
+/* Room for a long path and a sentence; what is longer is cut. */
+enum { ERROR_MOST = 4096 };
 
 void draft_start(struct draft *draft, struct arena *arena, struct buffer *error) {
     *draft = (struct draft){.arena = arena, .error = error, .action = ACTION_RUN};
     TAILQ_INIT(&draft->flags);
     TAILQ_INIT(&draft->variables);
+    draft->top = (struct draft_section){.kind = SECTION_TOP, .name = "default"};
+    TAILQ_INIT(&draft->top.keys);
+    TAILQ_INIT(&draft->sections);
 }
 
 bool draft_add(struct draft *draft, struct assignments *list, struct assignment assignment) {
@@ -33,13 +37,64 @@ const struct assignment *assignments_find(const struct assignments *list, const 
     return found;
 }
 
-bool draft_fail(struct draft *draft, const char *format, ...) {
+bool assignments_have_scope(const struct assignments *list, enum scope scope) {
+    const struct assignment *assignment;
+    TAILQ_FOREACH (assignment, list, link)
+        if (assignment->option->scope == scope)
+            return true;
+    return false;
+}
+
+const struct assignment *draft_find(const struct draft *draft, const struct draft_section *section,
+                                    const char *name) {
+    const struct assignment *found = NULL;
+    if (section->kind != SECTION_TOP)
+        found = assignments_find(&section->keys, name);
+    const struct assignments *levels[] = {&draft->flags, &draft->variables, &draft->top.keys};
+    for (size_t i = 0; !found && i < COUNT_OF(levels); i++)
+        found = assignments_find(levels[i], name);
+    return found;
+}
+
+const struct draft_section *draft_find_section(const struct draft *draft, enum section_kind kind,
+                                               const char *name) {
+    if (kind == SECTION_TOP)
+        return &draft->top;
+    const struct draft_section *section;
+    TAILQ_FOREACH (section, &draft->sections, link)
+        if (section->kind == kind && strcasecmp(section->name, name) == 0)
+            return section;
+    return NULL;
+}
+
+const char *section_keyword(enum section_kind kind) {
+    static const char *const keywords[] = {
+        [SECTION_TOP] = "wspress", [SECTION_LISTEN] = "listen", [SECTION_ROUTE] = "route"};
+    return keywords[kind];
+}
+
+__attribute__((format(printf, 2, 0))) static void
+append_error(struct draft *draft, const char *format, va_list arguments) {
     char text[ERROR_MOST];
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    append_escaped(draft->error, bytes_of(text));
+}
+
+bool draft_fail(struct draft *draft, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(text, sizeof text, format, arguments);
+    append_error(draft, format, arguments);
     va_end(arguments);
-    buffer_print(draft->error, "%s", text);
+    return false;
+}
+
+bool draft_fail_at(struct draft *draft, unsigned line, const char *format, ...) {
+    if (line > 0)
+        draft_fail(draft, "%s:%u: ", draft->file, line);
+    va_list arguments;
+    va_start(arguments, format);
+    append_error(draft, format, arguments);
+    va_end(arguments);
     return false;
 }
 
@@ -48,10 +103,12 @@ static bool apply(struct draft *draft, const struct assignment *assignment,
     const struct option *option = assignment->option;
     struct buffer why = {0};
     struct parsing parsing = {.option = option, .arena = draft->arena, .why = &why};
+    if (assignment->line > 0)
+        parsing.folder = draft->folder;
     struct bytes value = bytes_trim(bytes_of(assignment->value));
     bool valid = option->type->parse(&parsing, value, (char *)settings + option->offset);
     if (!valid) {
-        draft_fail(draft, "invalid %s ", assignment->spelling);
+        draft_fail_at(draft, assignment->line, "invalid %s ", assignment->spelling);
         append_quoted(draft->error, value);
         buffer_append_text(draft->error, ": ");
         buffer_append(draft->error, buffer_bytes(&why));

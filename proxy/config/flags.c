@@ -9,6 +9,8 @@ static const struct command_flag {
     const char *name;
     enum config_action action;
 } command_flags[] = {
+    {"-t", "check", ACTION_CHECK},
+    {"-T", "print", ACTION_PRINT},
     {"-h", "help", ACTION_HELP},
     {"-V", "version", ACTION_VERSION},
 };
@@ -38,6 +40,7 @@ static bool fail_unknown(struct draft *draft, struct flag flag) {
             suggestion_consider(&suggestion, option->name);
     for (size_t i = 0; i < COUNT_OF(command_flags); i++)
         suggestion_consider(&suggestion, command_flags[i].name);
+    suggestion_consider(&suggestion, "config");
     draft_fail(draft, "unknown option ");
     append_quoted(draft->error, flag.typed);
     suggestion_append(&suggestion, "--", draft->error);
@@ -62,19 +65,30 @@ static const char *take_value(struct flag flag, bool is_switch, char *const **re
     return next;
 }
 
-static bool read_flag(struct draft *draft, struct flag flag, char *const **rest) {
-    for (size_t i = 0; i < COUNT_OF(command_flags); i++) {
-        const struct command_flag *command = &command_flags[i];
-        if (!bytes_equal(flag.typed, command->letter) && !spelt_like(flag.name, command->name))
-            continue;
-        if (flag.value)
-            return draft_fail(draft, "--%s takes no value", command->name);
+static bool read_command_flag(struct draft *draft, struct flag flag,
+                              const struct command_flag *command) {
+    if (flag.value)
+        return draft_fail(draft, "--%s takes no value", command->name);
+    /* Printing includes checking. */
+    if (command->action != ACTION_CHECK || draft->action != ACTION_PRINT)
         draft->action = command->action;
-        return true;
-    }
+    return true;
+}
+
+static bool read_config_flag(struct draft *draft, const char *file) {
+    if (draft->file)
+        return draft_fail(draft, "--config is given twice: expected one file");
+    draft->file = file;
+    return (file && *file) || draft_fail(draft, "--config needs a value: FILE");
+}
+
+static bool read_option_flag(struct draft *draft, struct flag flag, char *const **rest) {
     const struct option *option = option_find(flag.name);
     if (!option)
         return fail_unknown(draft, flag);
+    if (option->scope == SCOPE_MATCH)
+        return draft_fail(draft, "%s is no flag: it belongs in a file's [route NAME] section",
+                          option->name);
     struct assignment assignment = {
         .option = option,
         .value = take_value(flag, option->type == &switch_type, rest),
@@ -84,6 +98,16 @@ static bool read_flag(struct draft *draft, struct flag flag, char *const **rest)
         return draft_fail(draft, "--%s needs a value: %s", option->name,
                           option_placeholder(option));
     return draft_add(draft, &draft->flags, assignment);
+}
+
+static bool read_flag(struct draft *draft, struct flag flag, char *const **rest) {
+    for (size_t i = 0; i < COUNT_OF(command_flags); i++)
+        if (bytes_equal(flag.typed, command_flags[i].letter) ||
+            spelt_like(flag.name, command_flags[i].name))
+            return read_command_flag(draft, flag, &command_flags[i]);
+    if (bytes_equal(flag.typed, "-c") || spelt_like(flag.name, "config"))
+        return read_config_flag(draft, take_value(flag, false, rest));
+    return read_option_flag(draft, flag, rest);
 }
 
 static bool fail_second_upstream(struct draft *draft, const char *first, const char *second) {
@@ -131,6 +155,8 @@ bool draft_read_variables(struct draft *draft, char *const *environment) {
         if (!bytes_equal(bytes_take(&name, strlen("WSPRESS_")), "WSPRESS_") ||
             bytes_trim(value).length == 0)
             continue;
+        if (spelt_like(name, "config") && !draft->file)
+            draft->file = (const char *)value.data;
         const struct option *option = option_find(name);
         if (!option || option->scope == SCOPE_MATCH)
             continue;

@@ -11,13 +11,17 @@ static const char introduction[] =
     "A transparent proxy that adds, strips or changes WebSocket compression.\n"
     "`wspress demo` shows it at work on a built-in feed.\n"
     "\n"
+    "  -c, --config FILE           Read options, listeners and routes from a file.\n"
+    "  -t, --check                 Check the configuration, and exit.\n"
+    "  -T, --print                 Check it, and print all of it as a file.\n"
     "  -h, --help                  Print this text.\n"
     "  -V, --version               Print the version.\n";
 
 static const char conclusion[] =
     "\n"
     "Sizes take k, m or g. Times take ms, s, m or h. Commas separate lists.\n"
-    "Each option is also a variable: --max-message is WSPRESS_MAX_MESSAGE.\n"
+    "Each option is also a variable (WSPRESS_MAX_MESSAGE) and a key in the file\n"
+    "(max-message). A flag beats the variable, which beats the file.\n"
     "\n"
     "Examples:\n"
     "  Compress for the clients of a server that cannot:\n"

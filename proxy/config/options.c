@@ -164,6 +164,16 @@ const struct option options[] = {
      .initial = "off",
      .help = "Take the listening ports over from a running wspress, which then drains."},
 
+    {"match-host", SCOPE_MATCH, GROUP_MATCHING, FIELD(host_patterns, match.hosts),
+     .initial = "*",
+     .help = "The hosts that the route takes. `*.example.com` is every name below example.com."},
+    {"match-path", SCOPE_MATCH, GROUP_MATCHING, FIELD(path_prefix, match.path),
+     .initial = "/",
+     .help = "What the request's path starts with."},
+    {"match-listener", SCOPE_MATCH, GROUP_MATCHING, FIELD(names, match.listeners),
+     .initial = "*",
+     .help = "The listeners whose requests the route takes."},
+
     {0},
 };
 /* clang-format on */

@@ -29,6 +29,13 @@ struct text_list {
     const char **items;
 };
 
+/* Which requests a route takes. An empty list takes any. */
+struct route_match {
+    struct text_list hosts; /* in lower case; "*.example.com" is a wildcard */
+    const char *path;       /* a prefix, without %-escapes */
+    struct text_list listeners;
+};
+
 struct settings {
     /* For the whole process. */
     int workers;         /* 0 for the usable CPUs */
@@ -71,4 +78,5 @@ struct settings {
     const char *upstream_key; /* NULL if the certificate's file holds it */
     enum proxy_protocol upstream_proxy_protocol;
     bool forwarded_headers;
+    struct route_match match;
 };

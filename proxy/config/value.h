@@ -4,6 +4,7 @@
 #include "base/buffer.h"
 #include "config/arena.h"
 #include "config/options.h"
+#include "config/scan.h"
 
 struct parsing {
     const struct option *option;
@@ -25,21 +26,24 @@ struct value_type {
 };
 
 /* Each type, and its field. */
-extern const struct value_type switch_type;      /* bool */
-extern const struct value_type choice_type;      /* an enum */
-extern const struct value_type codecs_type;      /* struct codec_list */
-extern const struct value_type number_type;      /* int */
-extern const struct value_type size_type;        /* uint64_t, in bytes */
-extern const struct value_type time_type;        /* uint64_t, in milliseconds */
-extern const struct value_type path_type;        /* const char * */
-extern const struct value_type paths_type;       /* struct text_list */
-extern const struct value_type user_type;        /* struct user_setting */
-extern const struct value_type host_type;        /* struct host_setting */
-extern const struct value_type server_name_type; /* const char * */
-extern const struct value_type listen_type;      /* struct place */
-extern const struct value_type resolver_type;    /* struct place */
-extern const struct value_type upstream_type;    /* struct upstream */
-extern const struct value_type trust_type;       /* struct trusted_proxies */
+extern const struct value_type switch_type;        /* bool */
+extern const struct value_type choice_type;        /* an enum */
+extern const struct value_type codecs_type;        /* struct codec_list */
+extern const struct value_type number_type;        /* int */
+extern const struct value_type size_type;          /* uint64_t, in bytes */
+extern const struct value_type time_type;          /* uint64_t, in milliseconds */
+extern const struct value_type path_type;          /* const char * */
+extern const struct value_type paths_type;         /* struct text_list */
+extern const struct value_type user_type;          /* struct user_setting */
+extern const struct value_type host_type;          /* struct host_setting */
+extern const struct value_type server_name_type;   /* const char * */
+extern const struct value_type listen_type;        /* struct place */
+extern const struct value_type resolver_type;      /* struct place */
+extern const struct value_type upstream_type;      /* struct upstream */
+extern const struct value_type trust_type;         /* struct trusted_proxies */
+extern const struct value_type host_patterns_type; /* struct text_list */
+extern const struct value_type path_prefix_type;   /* const char * */
+extern const struct value_type names_type;         /* struct text_list */
 
 /* These say what was expected, of the whole value or of one item in a list. They return false. */
 bool refuse(struct parsing *parsing, const char *expected);
@@ -47,17 +51,6 @@ bool refuse_item(struct parsing *parsing, struct bytes item, const char *expecte
 
 /* Whether the option can be unset and `text` does so: by its own word, "none", "off" or nothing. */
 bool means_unset(const struct option *option, struct bytes text);
-
-/* Takes the next word of a list that commas or spaces separate. Returns false at its end. */
-bool take_word(struct bytes *list, struct bytes *word);
-size_t count_words(struct bytes list);
-
-/* Reads digits and nothing else. */
-bool parse_whole_number(struct bytes text, uint64_t most, uint64_t *number);
-
-/* Whether `text` has only ASCII letters, digits and `others`, and is not empty. */
-bool is_made_of(struct bytes text, const char *others);
-bool is_host_name(struct bytes text);
 
 /* Makes `text` absolute. Returns NULL as `parse` returns false. */
 const char *parse_path(struct parsing *parsing, struct bytes text);

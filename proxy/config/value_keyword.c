@@ -5,12 +5,9 @@
 /* The position of `text` in "one|two|three", or -1. */
 static int find_choice(const char *choices, struct bytes text) {
     struct bytes rest = bytes_of(choices);
-    for (int index = 0; rest.length > 0; index++) {
-        struct bytes choice = bytes_take_until(&rest, '|');
-        if (choice.length == text.length &&
-            strncasecmp((const char *)choice.data, (const char *)text.data, text.length) == 0)
+    for (int index = 0; rest.length > 0; index++)
+        if (same_word(bytes_take_until(&rest, '|'), text))
             return index;
-    }
     return -1;
 }
 

@@ -67,8 +67,7 @@ static uint64_t factor_of(const struct measure *measure, struct bytes name) {
     for (size_t i = 0; i < COUNT_OF(measure->units); i++) {
         struct bytes rest = bytes_of(measure->units[i].spellings);
         for (struct bytes word; take_word(&rest, &word);)
-            if (word.length == name.length &&
-                strncasecmp((const char *)word.data, (const char *)name.data, name.length) == 0)
+            if (same_word(word, name))
                 return measure->units[i].factor;
     }
     return 0;

@@ -81,7 +81,8 @@ static bool parse_paths(struct parsing *parsing, struct bytes text, void *field)
 static void print_paths(const struct option *option, const void *field, struct buffer *out) {
     const struct text_list *list = field;
     for (size_t i = 0; i < list->count; i++) {
-        buffer_append_text(out, i > 0 ? ", " : "");
+        if (i > 0) /* A final backslash must not escape the separator. */
+            buffer_append_text(out, strchr(list->items[i - 1], '\\') ? " , " : ", ");
         for (const char *letter = list->items[i]; *letter; letter++)
             buffer_print(out, "%s%c", *letter == ',' ? "\\" : "", *letter);
     }

@@ -5,14 +5,6 @@
 
 enum { NO_PORT = -1, DNS_PORT = 53, HTTP_PORT = 80, HTTPS_PORT = 443 };
 
-static bool take_prefix(struct bytes *text, const char *prefix) {
-    struct bytes rest = *text;
-    if (!bytes_match(bytes_take(&rest, strlen(prefix)), prefix))
-        return false;
-    *text = rest;
-    return true;
-}
-
 /* Takes an IP address or a name, and leaves ":PORT" or whatever else follows. */
 static bool take_host(struct arena *arena, struct bytes *text, struct place *place) {
     bool bracketed = bytes_contain(*text, "]") && take_prefix(text, "[");
@@ -124,13 +116,6 @@ static int take_scheme(struct bytes *text, bool *tls) {
     return take_prefix(text, "ws://") || take_prefix(text, "http://") ? HTTP_PORT : NO_PORT;
 }
 
-static struct bytes take_authority(struct bytes *text) {
-    size_t length = 0;
-    while (length < text->length && !strchr("/?#", text->data[length]))
-        length++;
-    return bytes_take(text, length);
-}
-
 static bool parse_url_path(struct parsing *parsing, struct bytes text, struct upstream *upstream) {
     if (text.length == 0 || bytes_equal(text, "/"))
         return true;
@@ -145,7 +130,7 @@ static bool parse_url_path(struct parsing *parsing, struct bytes text, struct up
 static bool parse_url(struct parsing *parsing, struct bytes text, struct upstream *upstream) {
     struct place *place = &upstream->place;
     int default_port = take_scheme(&text, &upstream->tls);
-    struct bytes authority = take_authority(&text);
+    struct bytes authority = take_before_any(&text, "/?#");
     if (bytes_contain(authority, "@"))
         return refuse(parsing, "a URL without credentials; clients send their own in a header");
     if (!take_host(parsing->arena, &authority, place) ||
