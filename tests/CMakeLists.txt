@@ -16,3 +16,13 @@ foreach(source ${unit_sources})
 endforeach()
 
 add_subdirectory(bench)
+
+# The `reference` target writes the option table into the pages that list it.
+add_library(reference_pages STATIC reference/pages.c)
+target_include_directories(reference_pages PUBLIC .)
+target_compile_definitions(reference_pages PRIVATE DOCS_FOLDER="${PROJECT_SOURCE_DIR}/docs")
+target_link_libraries(reference_pages PUBLIC wspress_core)
+target_link_libraries(test_reference PRIVATE reference_pages)
+add_executable(write_reference reference/main.c)
+target_link_libraries(write_reference PRIVATE reference_pages)
+add_custom_target(reference COMMAND write_reference)
