@@ -40,12 +40,30 @@ static enum exit_status serve(struct config *config) {
     return server ? EXIT_DONE : complain(&error, EXIT_FAILED);
 }
 
+/* Writes `text` to standard output, and releases it. */
+static enum exit_status print(struct buffer *text) {
+    bool whole = !text->failed && fwrite(text->data, 1, text->length, stdout) == text->length &&
+                 fflush(stdout) == 0;
+    if (!whole)
+        perror("wspress: cannot write to standard output");
+    buffer_release(text);
+    return whole ? EXIT_DONE : EXIT_FAILED;
+}
+
 static enum exit_status print_help(void) {
     struct buffer help = {0};
     config_help(&help);
-    (void)fwrite(help.data, 1, help.length, stdout);
-    buffer_release(&help);
-    return EXIT_DONE;
+    return print(&help);
+}
+
+static enum exit_status check(const struct config *config, enum config_action action) {
+    struct buffer text = {0};
+    if (action == ACTION_PRINT)
+        config_print(config, &text);
+    else
+        buffer_print(&text, "wspress: %s is ok\n",
+                     config->file ? config->file : "the configuration");
+    return print(&text);
 }
 
 enum exit_status command_serve(struct config_source source) {
@@ -60,7 +78,7 @@ enum exit_status command_serve(struct config_source source) {
     }
     if (!config)
         return complain(&error, EXIT_USAGE);
-    enum exit_status status = serve(config);
+    enum exit_status status = action == ACTION_RUN ? serve(config) : check(config, action);
     config_release(config);
     return status;
 }

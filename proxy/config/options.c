@@ -32,7 +32,7 @@ const struct option options[] = {
 
     {"level", SCOPE_ROUTE, GROUP_COMPRESSION, FIELD(number, tuning.level),
      .initial = "fast", .unset = "fast", .least = 1, .most = 9,
-     .help = "`fast` is the built-in encoder for small messages; 1 to 9 are zlib's levels."},
+     .help = "`fast` is the built-in encoder for small messages; a number is a level of zlib."},
     {"min-size", SCOPE_ROUTE, GROUP_COMPRESSION, FIELD(size, tuning.min_size),
      .initial = "0", .most = MESSAGE_MOST,
      .help = "Smaller messages go uncompressed."},
