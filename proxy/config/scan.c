@@ -5,6 +5,10 @@
 
 enum { HOST_NAME_MOST = 253, LABEL_MOST = 63 }; /* RFC 1035 2.3.4 */
 
+static bool is_among(uint8_t byte, const char *set) {
+    return byte != 0 && strchr(set, byte);
+}
+
 bool take_prefix(struct bytes *text, const char *prefix) {
     struct bytes rest = *text;
     if (!bytes_match(bytes_take(&rest, strlen(prefix)), prefix))
@@ -15,7 +19,7 @@ bool take_prefix(struct bytes *text, const char *prefix) {
 
 struct bytes take_before_any(struct bytes *text, const char *stops) {
     size_t length = 0;
-    while (length < text->length && !memchr(stops, text->data[length], strlen(stops)))
+    while (length < text->length && !is_among(text->data[length], stops))
         length++;
     return bytes_take(text, length);
 }
@@ -59,7 +63,7 @@ bool same_word(struct bytes a, struct bytes b) {
 
 bool is_made_of(struct bytes text, const char *others) {
     for (size_t i = 0; i < text.length; i++)
-        if (!isalnum(text.data[i]) && !memchr(others, text.data[i], strlen(others)))
+        if (!isalnum(text.data[i]) && !is_among(text.data[i], others))
             return false;
     return text.length > 0;
 }

@@ -76,8 +76,10 @@ static const char *append_plain(struct bytes utf8, struct buffer *text) {
 
 /* Without a mark, UTF-16 shows in the zero half of its first character. */
 static const char *decode(struct bytes raw, struct buffer *text) {
-    bool big_endian = bytes_start_with(raw, "\xfe\xff") || (raw.length >= 2 && raw.data[0] == 0);
-    bool little_endian = bytes_start_with(raw, "\xff\xfe") || (raw.length >= 2 && raw.data[1] == 0);
+    if (raw.length < 2)
+        return append_plain(raw, text);
+    bool big_endian = bytes_start_with(raw, "\xfe\xff") || raw.data[0] == 0;
+    bool little_endian = bytes_start_with(raw, "\xff\xfe") || raw.data[1] == 0;
     if (!big_endian && !little_endian)
         return append_plain(raw, text);
     struct buffer utf8 = {0};
@@ -95,7 +97,7 @@ const char *text_file_read(const char *path, struct buffer *text) {
     struct buffer raw = {0};
     const char *problem = read_all(descriptor, &raw);
     close(descriptor);
-    if (!problem)
+    if (!problem && raw.data)
         problem = decode(buffer_bytes(&raw), text);
     buffer_release(&raw);
     return problem;

@@ -54,7 +54,7 @@ static struct bytes read_host_pattern(struct bytes word) {
 
 static bool parse_host_patterns(struct parsing *parsing, struct bytes text, void *field) {
     return parse_words(parsing, text, field, read_host_pattern,
-                       "a host such as example.com, *.example.com, 192.0.2.1 or [::1]");
+                       "an ASCII host such as example.com, *.example.com, 192.0.2.1 or [::1]");
 }
 
 const struct value_type host_patterns_type = {"HOSTS", sizeof(struct text_list),

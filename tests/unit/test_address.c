@@ -38,11 +38,11 @@ static void only_a_mapped_address_is_unmapped(void **state) {
     assert_false(ip_address_equal(&mapped, &plain));
 }
 
-static bool trusts(char *list, const char *peer) {
+static bool trusts(const char *list, const char *peer) {
     union ip_address address = {.any.sa_family = AF_UNIX};
     if (strcmp(peer, "unix") != 0)
         address = address_of(peer, 4711);
-    struct config *config = load(GIVEN(.flags = WORDS("--trusted-proxies", list, "a:1")));
+    struct config *config = load(GIVEN(.flags = WORDS("--trusted-proxies", (char *)list, "a:1")));
     bool trusted = trusted_proxies_contain(&config->process.trusted_proxies, &address);
     config_release(config);
     return trusted;

@@ -110,6 +110,7 @@ static void what_is_no_text_file_is_refused(void **state) {
                    "cannot read wspress.ini: it is not valid UTF-16");
     assert_refused(GIVEN(.file = "\xff\xfe\0\xd8#\0", .file_size = 6),
                    "cannot read wspress.ini: it is not valid UTF-16");
+    assert_refused(TEXT("# caf\xe9\nlog-file = /caf\xe9"), "wspress.ini:2: expected UTF-8");
     assert_refused(TEXT(""), "wspress.ini: no upstream");
 }
 
