@@ -8,6 +8,7 @@ wire     a scripted socket, and a listener that yields them
 frames, deflate, heads    the formats, written apart from the proxy's own code
 streams  real and generated messages
 dns      a name server on loopback
+programs how to start the real peers
 """
 
 # Seconds to wait for something that must happen. Only a failing test waits this long, so it

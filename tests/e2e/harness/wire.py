@@ -5,12 +5,15 @@ import select
 import socket
 import struct
 
-from harness import KIB, PATIENCE
+from harness import KIB, MIB, PATIENCE
 from harness.heads import Head
 
 # A stall is the absence of an event, so it takes a span of time to see. Too short a span only
 # makes a test push less; it cannot make one fail.
 STALL_SECONDS = 0.3
+
+# Well over what the kernel's buffers can hold on the two legs of a relay.
+FLOOD_LIMIT = 256 * MIB
 
 
 class Wire:
@@ -38,14 +41,20 @@ class Wire:
         self.socket.sendall(data)
         self.bytes_written += len(data)
 
-    def write_until_stalled(self, data):
-        """Sends until the other end stops taking bytes. Returns those not sent."""
-        rest = memoryview(data)
-        while rest and select.select([], [self.socket], [], STALL_SECONDS)[1]:
-            sent = self.socket.send(rest[:256 * KIB])
+    def flood(self, unit):
+        """Sends `unit` over and over until the other end stops taking bytes, as it must.
+
+        Returns how many units were begun, and the bytes that would finish the last.
+        """
+        count, rest = 0, b""
+        while select.select([], [self.socket], [], STALL_SECONDS)[1]:
+            if not rest:
+                count, rest = count + 1, unit
+                assert count * len(unit) < FLOOD_LIMIT, "nothing holds the sender back"
+            sent = self.socket.send(rest)
             self.bytes_written += sent
             rest = rest[sent:]
-        return rest
+        return count, rest
 
     def wait_for_bytes(self, size):
         """Waits until that many have arrived, and leaves them to be read."""
@@ -96,7 +105,7 @@ class Wire:
         self.socket.close()
 
     def _fill(self):
-        data = self.socket.recv(256 * KIB)
+        data = self.socket.recv(64 * KIB)
         self._unread += data
         self.bytes_read += len(data)
         return bool(data)
