@@ -1,0 +1,169 @@
+#include "commands/demo/client.h"
+
+#include "commands/demo/endpoint.h"
+#include "commands/demo/feed.h"
+#include "commands/demo/market.h"
+#include "handshake/permessage_deflate.h"
+
+#include <errno.h>
+#include <openssl/evp.h>
+#include <openssl/rand.h>
+#include <stdlib.h>
+
+enum { NONCE_SIZE = 16, KEY_SIZE = sizeof "dGhlIHNhbXBsZSBub25jZQ==" };
+
+struct client {
+    struct endpoint endpoint; /* first, so that a handler can cast its argument */
+    client_done *done;
+    void *owner;
+    char accept_value[ACCEPT_VALUE_SIZE];
+    struct head response;
+    bool upgraded;
+    struct market market;
+    struct buffer message; /* what has arrived of the current one */
+    struct buffer expected;
+    struct measurement measurement;
+};
+
+/* Those below that return text return the fault, or NULL. */
+
+static const char *read_extensions(struct client *client) {
+    static const struct policy browser = {.window_bits = WINDOW_BITS_MAX, .context_takeover = true};
+    struct extension_walk walk = extensions_of(&client->response);
+    struct extension answer;
+    struct agreement agreement;
+    if (!extension_next(&walk, &answer))
+        return NULL;
+    if (!bytes_match(answer.name, PERMESSAGE_DEFLATE) ||
+        !permessage_deflate_confirm(&browser, answer, &agreement))
+        return "the proxy's answer does not fit the offer";
+    client->endpoint.reader.terms = agreement.receive;
+    client->measurement.compressed = true;
+    return NULL;
+}
+
+static const char *read_response(struct client *client, struct bytes *in) {
+    struct head *response = &client->response;
+    enum head_progress progress = head_gather(response, in, ENDPOINT_HEAD_MAX);
+    if (progress != HEAD_COMPLETE)
+        return progress == HEAD_PARTIAL ? NULL : "the response is too large";
+    if (!bytes_start_with(head_start_line(response), "HTTP/1.1 101 "))
+        return "its request was refused";
+    if (!bytes_equal(head_value(response, "Sec-WebSocket-Accept"), client->accept_value))
+        return "the response has the wrong Sec-WebSocket-Accept";
+    client->upgraded = true;
+    client->measurement.plain_bytes = response->text.length;
+    return read_extensions(client);
+}
+
+static size_t plain_frame_size(size_t length) {
+    uint8_t header[FRAME_HEADER_MAX];
+    return frame_write_header(&(struct frame_header){.length = length}, header) + length;
+}
+
+static const char *check_piece(struct client *client, const struct piece *piece) {
+    struct buffer *message = &client->message;
+    if (piece->opcode != OPCODE_TEXT || message->length + piece->data.length > PIECE_MAX)
+        return "a message is not one of the feed's";
+    buffer_append(message, piece->data);
+    if (!piece_ends_message(piece))
+        return NULL;
+    if (message->failed || !market_next(&client->market, &client->expected))
+        return failure_info(FAILURE_NO_MEMORY)->text;
+    if (!bytes_same(buffer_bytes(message), buffer_bytes(&client->expected)))
+        return "a message differs from what the feed sent";
+    client->measurement.messages++;
+    client->measurement.plain_bytes += plain_frame_size(message->length);
+    buffer_clear(message);
+    return NULL;
+}
+
+static const char *read_frames(struct client *client, struct bytes *in) {
+    const char *fault = NULL;
+    while (!fault && !client->endpoint.close_sent) {
+        struct piece piece;
+        int result = endpoint_receive(&client->endpoint, in, &piece);
+        if (result == READER_STARVED)
+            break;
+        if (result < 0)
+            fault = failure_info((enum failure)(-result))->text;
+        else if (!opcode_is_control(piece.opcode))
+            fault = check_piece(client, &piece);
+    }
+    return fault;
+}
+
+static void finish(struct client *client, const char *fault) {
+    if (!fault && client->measurement.messages != FEED_SAMPLE_MESSAGES)
+        fault = "the connection ended before the sample did";
+    client->measurement.wire_bytes = client->endpoint.wire.bytes_in;
+    client->done(client->owner, &client->measurement, fault);
+    endpoint_release(&client->endpoint);
+}
+
+static void on_readable(struct wire *wire) {
+    struct client *client = (struct client *)wire;
+    uint8_t space[ENDPOINT_READ_SIZE];
+    struct bytes in = wire_read(wire, space, sizeof space);
+    const char *fault = client->upgraded ? NULL : read_response(client, &in);
+    if (!fault && client->upgraded)
+        fault = read_frames(client, &in);
+    if (fault || client->endpoint.close_sent || wire->input_ended)
+        finish(client, fault);
+}
+
+static void on_flushed(struct wire *wire) {
+    if (wire->output == OUTPUT_BROKEN)
+        finish((struct client *)wire, "the connection broke");
+}
+
+static bool send_request(struct client *client, const char *host) {
+    uint8_t nonce[NONCE_SIZE];
+    char key[KEY_SIZE];
+    if (RAND_bytes(nonce, sizeof nonce) != 1)
+        return false;
+    EVP_EncodeBlock((uint8_t *)key, nonce, sizeof nonce);
+    struct buffer request = {0};
+    buffer_print(&request,
+                 "GET %s HTTP/1.1\r\n"
+                 "Host: %s\r\n"
+                 "Connection: Upgrade\r\n"
+                 "Upgrade: websocket\r\n"
+                 "Sec-WebSocket-Version: 13\r\n"
+                 "Sec-WebSocket-Key: %s\r\n"
+                 "Sec-WebSocket-Extensions: permessage-deflate; client_max_window_bits\r\n\r\n",
+                 FEED_SAMPLE_PATH, host, key);
+    bool ready = !request.failed && endpoint_accept_value(bytes_of(key), client->accept_value);
+    if (ready)
+        wire_write(&client->endpoint.wire, buffer_bytes(&request));
+    buffer_release(&request);
+    return ready;
+}
+
+struct client *client_start(struct event_base *base, struct pipe_shared *shared,
+                            const struct entrance *entrance, client_done *done, void *owner) {
+    static const struct wire_handlers handlers = {on_readable, on_flushed};
+    struct client *client = malloc(sizeof *client);
+    if (!client)
+        return NULL;
+    *client = (struct client){.done = done, .owner = owner};
+    market_start(&client->market);
+    int fd = entrance_connect(entrance);
+    if (fd >= 0 && endpoint_open(&client->endpoint, ENDPOINT_CLIENT, base, shared, fd, &handlers) &&
+        send_request(client, entrance->host))
+        return client;
+    int error = fd < 0 ? errno : ENOMEM;
+    client_free(client);
+    errno = error;
+    return NULL;
+}
+
+void client_free(struct client *client) {
+    if (!client)
+        return;
+    endpoint_release(&client->endpoint);
+    head_release(&client->response);
+    buffer_release(&client->message);
+    buffer_release(&client->expected);
+    free(client);
+}
