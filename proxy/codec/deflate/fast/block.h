@@ -20,10 +20,17 @@ struct sequence {
 
 /* The text that remains after the last sequence is literals too. */
 struct block {
-    struct bytes text; /* at most 64 KiB */
+    struct bytes text; /* at most 64 KiB; two more bytes are read */
     uint32_t literal_count;
     uint32_t sequence_count;
     struct sequence sequences[BLOCK_SEQUENCES_MAX];
+};
+
+/* What a stream's last blocks suggest about its next. */
+struct forecast {
+    uint8_t literal_bits; /* at most FIXED_LITERAL_BITS */
+    uint8_t size_percent; /* output against input, as a moving average */
+    uint8_t doubt_bits;   /* what a dynamic code must promise beyond its header to be tried */
 };
 
 /* Room for the blocks of `length` bytes of text, and an empty one after them. */
@@ -31,9 +38,12 @@ static inline size_t block_bound(size_t length) {
     return length + length / 8 + 32 + BIT_WRITER_SLACK;
 }
 
-/* Returns about how many bits a literal took. */
-uint32_t block_write(const struct block *block, const struct codes *fixed,
-                     struct bit_writer *writer);
+/* Also brings `forecast` up to date. The block is not empty. */
+void block_write(const struct block *block, const struct codes *fixed, struct forecast *forecast,
+                 struct bit_writer *writer);
+
+/* For text that is known to gain nothing. */
+void block_write_stored(struct bytes text, struct bit_writer *writer);
 
 /* Reaches a byte boundary with an empty stored block. The last one of a message leaves out its
  * four bytes of length (RFC 7692 7.2.1). */

@@ -2,7 +2,21 @@
 
 #include <stdlib.h>
 
+#include "codec/deflate/fast/noise.h"
 #include "codec/deflate/fast/parse.h"
+
+enum {
+    /* Text that shrinks to less than this has long matches, and gains little from short ones. */
+    BRISK_BELOW_PERCENT = 35,
+    /* With fewer bytes in matches, noise loses more to a Huffman code than they save. */
+    NOISE_MATCHED_MIN = 24,
+    /* A first message must shrink unaided for any history to begin, so even a tiny one gets an
+     * index in which it hardly loses a match to a collision. */
+    SCRATCH_INDEX_BITS_MIN = 9,
+};
+
+static const struct forecast first_forecast = {.literal_bits = FIXED_LITERAL_BITS,
+                                               .size_percent = 100};
 
 struct fast_shared {
     struct pool *pool;
@@ -13,15 +27,15 @@ struct fast_shared {
     struct block block;
     /* The index of a piece that has no history before it. */
     uint16_t entries[INDEX_ENTRIES(INDEX_BITS_MAX)];
-    uint8_t text[PARSE_MARGIN + ENCODER_PIECE_MAX + PARSE_MARGIN];
+    uint8_t text[PARSE_MARGIN + PARSE_OVERLAP + ENCODER_PIECE_MAX + PARSE_MARGIN];
 };
 
 struct fast_encoder {
     struct encoder encoder;
     struct fast_shared *shared;
     struct history history;
+    struct forecast forecast; /* of no use without a history */
     uint8_t window_bits;
-    uint8_t literal_bits; /* in the last block, as a guess for the next */
     bool takeover;
     bool within_message;
 };
@@ -30,10 +44,12 @@ static struct fast_encoder *fast_of(struct encoder *encoder) {
     return (struct fast_encoder *)encoder;
 }
 
-/* A copy with margins spares the parser every check for the end of the piece. The margin is wiped,
- * as it holds the text of other connections. */
-static const uint8_t *copy_with_margins(struct fast_shared *shared, struct bytes piece) {
-    uint8_t *text = shared->text + PARSE_MARGIN;
+/* A copy with margins spares the parser every check for the end of the piece. What follows it is
+ * wiped, being the text of other connections. */
+static const uint8_t *copy_with_margins(struct fast_shared *shared, const struct history *history,
+                                        struct bytes piece) {
+    uint8_t *text = shared->text + PARSE_MARGIN + PARSE_OVERLAP;
+    memcpy(text - PARSE_OVERLAP, history_behind(history, PARSE_OVERLAP), PARSE_OVERLAP);
     memcpy(text, piece.data, piece.length);
     memset(text + piece.length, 0, PARSE_MARGIN);
     return text;
@@ -42,28 +58,39 @@ static const uint8_t *copy_with_margins(struct fast_shared *shared, struct bytes
 /* An empty history in shared memory. Its index is only as large as the piece needs, so that
  * wiping it is cheap; its ring is the margin of zeros before the text. */
 static struct history scratch_history(struct fast_shared *shared, size_t length) {
-    uint32_t bits = size_min(floor_log2((uint32_t)length) + 3, INDEX_BITS_MAX);
+    uint32_t bits = size_max(floor_log2((uint32_t)length) + 3, SCRATCH_INDEX_BITS_MIN);
+    bits = size_min(bits, INDEX_BITS_MAX);
     memset(shared->entries, 0, index_size(bits));
     return (struct history){.ring = shared->text, .capacity = 1, .index = {shared->entries, bits}};
 }
 
-/* Returns what a literal took in the last block. */
-static uint32_t write_blocks(const struct fast_encoder *fast, struct bytes piece,
-                             struct bit_writer *writer) {
+static enum effort effort_for(struct forecast forecast, bool is_noise) {
+    if (is_noise)
+        return EFFORT_SKIM;
+    return forecast.size_percent < BRISK_BELOW_PERCENT ? EFFORT_BRISK : EFFORT_THOROUGH;
+}
+
+static void write_blocks(const struct fast_encoder *fast, struct bytes piece,
+                         struct forecast *forecast, struct bit_writer *writer) {
     struct fast_shared *shared = fast->shared;
+    struct block *block = &shared->block;
     bool has_history = fast->history.length > 0;
     struct parser parser = {
-        .text = copy_with_margins(shared, piece),
         .length = (uint32_t)piece.length,
         .history = has_history ? fast->history : scratch_history(shared, piece.length),
         .reach = has_history ? fast->history.capacity : 1U << fast->window_bits,
-        .literal_bits = has_history ? fast->literal_bits : FIXED_LITERAL_BITS,
     };
-    for (uint32_t start = 0; start < parser.length; start += shared->block.text.length) {
-        shared->parse(&parser, start, &shared->block);
-        parser.literal_bits = block_write(&shared->block, &shared->fixed, writer);
+    parser.text = copy_with_margins(shared, &parser.history, piece);
+    bool is_noise = looks_like_noise(piece);
+    for (uint32_t start = 0; start < parser.length; start += block->text.length) {
+        parser.literal_bits = forecast->literal_bits;
+        parser.effort = effort_for(*forecast, is_noise);
+        shared->parse(&parser, start, block);
+        if (is_noise && block->text.length - block->literal_count < NOISE_MATCHED_MIN)
+            block_write_stored(block->text, writer);
+        else
+            block_write(block, &shared->fixed, forecast, writer);
     }
-    return parser.literal_bits;
 }
 
 static bool make_room(struct fast_encoder *fast, size_t count) {
@@ -100,9 +127,9 @@ static enum encode_result fast_encode(struct encoder *encoder, struct bytes piec
         return ENCODE_NO_MEMORY;
 
     struct bit_writer writer = {.next = start};
-    uint32_t literal_bits = fast->literal_bits;
+    struct forecast forecast = fast->history.length > 0 ? fast->forecast : first_forecast;
     if (piece.length > 0)
-        literal_bits = write_blocks(fast, piece, &writer);
+        write_blocks(fast, piece, &forecast, &writer);
     if (piece.length > 0 || last)
         block_write_empty(&writer, last);
     size_t written = (size_t)(writer.next - start);
@@ -113,7 +140,7 @@ static enum encode_result fast_encode(struct encoder *encoder, struct bytes piec
         history_release(&fast->history, fast->shared->pool);
     else if (piece.length > 0 && !remember(fast, piece))
         return ENCODE_NO_MEMORY;
-    fast->literal_bits = (uint8_t)literal_bits;
+    fast->forecast = forecast;
     fast->within_message = !last;
     out->length += written;
     return ENCODE_DONE;

@@ -3,15 +3,20 @@
 enum {
     /* A dozen typical messages, in a block small enough to need no page of its own. */
     RESTING_CAPACITY = 2048,
+    /* The most that leaves a window of up to 1 KiB within a page. */
+    SMALL_WINDOW_INDEX_BITS = 9,
     CACHE_LINE = 64,
     /* Most matches are with the last few messages. */
     PREFETCHED_TEXT = 4096,
 };
 
-/* The ring and the index are one block, in that order. */
+/* The index and the ring are one block, in that order. */
+static size_t ring_start(const struct history *history) {
+    return history->index.bits > 0 ? index_size(history->index.bits) : 0;
+}
+
 static size_t block_size(const struct history *history) {
-    return history->capacity +
-           (history->index.bits > 0 ? index_size(history->index.bits) : HISTORY_OVERREAD);
+    return ring_start(history) + history->capacity + MATCH_MAX + HISTORY_MARGIN;
 }
 
 /* Each step copies and indexes the text again, so there are few. The first two stay under a page,
@@ -26,18 +31,20 @@ static uint32_t ring_bits_for(size_t length) {
 
 /* A ring that will soon be outgrown makes do with a tighter index. */
 static uint32_t index_bits_for(uint32_t ring_bits, uint32_t window_bits) {
-    return size_min(ring_bits - (ring_bits < window_bits ? 2 : 1), INDEX_BITS_MAX);
+    if (ring_bits < window_bits)
+        return ring_bits - 2;
+    return size_min(size_max(ring_bits - 1, SMALL_WINDOW_INDEX_BITS), INDEX_BITS_MAX);
 }
 
 /* Moves the most recent text to the front of a new block. */
 static bool move(struct history *history, struct pool *pool, uint32_t capacity,
                  uint32_t index_bits) {
     struct history moved = {.capacity = capacity, .index.bits = index_bits};
-    moved.ring = pool_take(pool, block_size(&moved));
-    if (!moved.ring)
+    void *block = pool_take(pool, block_size(&moved));
+    if (!block)
         return false;
-    if (index_bits > 0)
-        moved.index.entries = (uint16_t *)(moved.ring + capacity);
+    moved.index.entries = index_bits > 0 ? block : NULL;
+    moved.ring = (uint8_t *)block + ring_start(&moved);
     size_t kept = size_min(history->length, capacity);
     if (kept > 0) {
         size_t start = (history->position - kept) & (history->capacity - 1);
@@ -72,14 +79,20 @@ void history_append(struct history *history, struct bytes text) {
     memcpy(history->ring + start, from, before_wrap);
     if (kept > before_wrap)
         memcpy(history->ring, from + before_wrap, kept - before_wrap);
+    if (kept > before_wrap || start < MATCH_MAX)
+        memcpy(history->ring + history->capacity, history->ring,
+               size_min(history->length, MATCH_MAX));
 }
 
 void history_reindex(struct history *history) {
     struct index index = history->index;
-    uint32_t mask = history->capacity - 1;
-    uint32_t end = history->position;
-    for (uint32_t position = end - history->length; position != end; position++)
-        index_set(index_find(index, history->ring + (position & mask)), position);
+    for (uint32_t distance = history->length; distance > 0; distance--) {
+        const uint8_t *string = history_behind(history, distance);
+        uint16_t position = (uint16_t)(history->position - distance);
+        *index_entry_3(index, string) = position;
+        *index_entry_4(index, string) = position;
+        *index_entry_16(index, string) = position;
+    }
 }
 
 void history_prefetch(const struct history *history) {
@@ -89,7 +102,7 @@ void history_prefetch(const struct history *history) {
         __builtin_prefetch(entries + at);
     size_t recent = size_min(history->length, PREFETCHED_TEXT);
     for (size_t back = 0; back < recent; back += CACHE_LINE)
-        __builtin_prefetch(history->ring + ((history->position - back) & (history->capacity - 1)));
+        __builtin_prefetch(history_behind(history, back));
 }
 
 void history_rest(struct history *history, struct pool *pool) {
@@ -100,6 +113,7 @@ void history_rest(struct history *history, struct pool *pool) {
 }
 
 void history_release(struct history *history, struct pool *pool) {
-    pool_give(pool, history->ring, block_size(history));
+    if (history->ring)
+        pool_give(pool, history->ring - ring_start(history), block_size(history));
     *history = (struct history){0};
 }

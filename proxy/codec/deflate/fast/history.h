@@ -4,10 +4,12 @@
 
 #include "base/bytes.h"
 #include "base/pool.h"
+#include "codec/deflate/fast/format.h"
 #include "codec/deflate/fast/index.h"
 
-/* This many bytes after the ring may be read, so that comparisons need not stop short. */
-enum { HISTORY_OVERREAD = 32 };
+/* The ring is followed by a copy of its first MATCH_MAX bytes, so that a match may run across its
+ * end. Around the two, this many more bytes may be read while there is an index. */
+enum { HISTORY_MARGIN = 32 };
 
 struct history {
     uint8_t *ring;
@@ -18,6 +20,11 @@ struct history {
      * gigabyte is no different from its first. */
     uint16_t position;
 };
+
+/* The place in the ring that lies `distance` bytes before its next. */
+static inline uint8_t *history_behind(const struct history *history, size_t distance) {
+    return history->ring + ((history->position - distance) & (history->capacity - 1));
+}
 
 /* Makes room for `count` more bytes, as far as the window allows, and sees that there is an
  * index. False without memory, and then nothing has changed. */

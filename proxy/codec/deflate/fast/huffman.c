@@ -9,13 +9,28 @@ enum {
     /* Most counts in a small message fit one digit, and 32 buckets are quickly cleared. */
     DIGIT_BITS = 5,
     DIGITS = 1 << DIGIT_BITS,
+    /* Unused symbols lie together, and are passed over this many at a time. */
+    GROUP = 16,
 };
+
+static bool is_unused(const uint32_t *group) {
+    uint32_t any = 0;
+#pragma GCC unroll 16
+    for (uint32_t i = 0; i < GROUP; i++)
+        any |= group[i];
+    return any == 0;
+}
 
 void huffman_tally(struct tally *tally, const uint32_t *counts, uint32_t symbol_count) {
     uint32_t used = 0;
-    for (uint32_t symbol = 0; symbol < symbol_count; symbol++) {
-        tally->used[used] = (uint16_t)symbol;
-        used += counts[symbol] > 0;
+    for (uint32_t group = 0; group < symbol_count; group += GROUP) {
+        uint32_t end = group + GROUP < symbol_count ? group + GROUP : symbol_count;
+        if (end == group + GROUP && is_unused(counts + group))
+            continue;
+        for (uint32_t symbol = group; symbol < end; symbol++) {
+            tally->used[used] = (uint16_t)symbol;
+            used += counts[symbol] > 0;
+        }
     }
     if (used < 2) {
         tally->used[1] = used == 1 && tally->used[0] > 0 ? tally->used[0] : 1;

@@ -1,5 +1,5 @@
-/* Where strings were last seen: three hash tables, keyed on a short, a medium and a long prefix.
- * The longer keys find in one probe what a chain would be walked for.
+/* Where strings were last seen: three hash tables, keyed on their first 3, 4 and 16 bytes. The long
+ * key finds in one probe what a hash chain would be walked for.
  *
  * An entry is the low 16 bits of a position, and only a hint. Whoever follows one compares the
  * bytes, so an entry that is stale, or was never written, can cost a match but not corrupt one. */
@@ -10,51 +10,42 @@
 #include "codec/deflate/fast/word.h"
 
 enum {
-    KEY_SHORT = 3,
-    KEY_MEDIUM = 6,
-    KEY_LONG = 12,
-    /* Hashing reads two whole words. */
-    INDEX_READS = 16,
-
-    /* 20 KiB, which with a 32 KiB window leaves a connection within 64 KiB. */
+    INDEX_KEY_MAX = 16,
+    /* Just under 20 KiB, which with a 32 KiB window leaves a connection within 64 KiB. */
     INDEX_BITS_MAX = 12,
 };
 
+/* The tables for 4 and 16 bytes have 1 << bits entries each, and are interleaved so that one
+ * address serves both. The table for 3 bytes follows. It has a little under half as many, which
+ * lets the largest history end on a page boundary. */
 struct index {
     uint16_t *entries;
-    /* The short and medium tables have 1 << bits entries, the long one half as many. */
     uint32_t bits;
 };
 
-/* The entry of one string in each table. */
-struct index_slots {
-    uint16_t *short_key;
-    uint16_t *medium_key;
-    uint16_t *long_key;
-};
-
-#define INDEX_ENTRIES(bits) ((size_t)5 << ((bits)-1))
+#define INDEX_SHORT_SHARE(count) ((count)*7 / 16)
+#define INDEX_ENTRIES(bits) (((size_t)2 << (bits)) + INDEX_SHORT_SHARE((size_t)1 << (bits)))
 
 static inline size_t index_size(uint32_t bits) {
     return INDEX_ENTRIES(bits) * sizeof(uint16_t);
 }
 
-/* The top bits of the result depend on the first `count` bytes of `word`, and on no others. */
-static inline uint64_t index_hash(uint64_t word, uint32_t count) {
-    return word * (0x9e3779b97f4a7c15U << (64 - 8 * count));
+/* The multiplier is 2^64 divided by the golden ratio. */
+static inline size_t index_hash(struct index index, uint64_t key) {
+    return key * 0x9e3779b97f4a7c15U >> (64 - index.bits);
 }
 
-static inline struct index_slots index_find(struct index index, const uint8_t *string) {
-    uint64_t front = word_load(string);
-    uint64_t whole = front * 0xc2b2ae3d27d4eb4fU + index_hash(word_load(string + 8), KEY_LONG - 8);
-    uint32_t shift = 64 - index.bits;
-    return (struct index_slots){
-        index.entries + (index_hash(front, KEY_SHORT) >> shift),
-        index.entries + (1U << index.bits) + (index_hash(front, KEY_MEDIUM) >> shift),
-        index.entries + (2U << index.bits) + (whole >> 1 >> shift),
-    };
+/* The entry for `string` in each table. Up to INDEX_KEY_MAX bytes are read. */
+
+static inline uint16_t *index_entry_3(struct index index, const uint8_t *string) {
+    size_t hash = index_hash(index, word_load(string) & 0xffffff);
+    return index.entries + ((size_t)2 << index.bits) + INDEX_SHORT_SHARE(hash);
 }
 
-static inline void index_set(struct index_slots slots, uint32_t position) {
-    *slots.short_key = *slots.medium_key = *slots.long_key = (uint16_t)position;
+static inline uint16_t *index_entry_4(struct index index, const uint8_t *string) {
+    return index.entries + 2 * index_hash(index, word_load(string) & 0xffffffff);
+}
+
+static inline uint16_t *index_entry_16(struct index index, const uint8_t *string) {
+    return index.entries + 2 * index_hash(index, word_load(string) + 8 * word_load(string + 8)) + 1;
 }
