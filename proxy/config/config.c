@@ -33,7 +33,8 @@ struct config *config_load(struct config_source source, enum config_action *acti
     if (config->arena.failed)
         error->length = error_start;
     /* Printing also ends the text with a zero byte. */
-    buffer_print(error, "%s", config->arena.failed ? "out of memory" : "");
+    if (*action != ACTION_HELP && *action != ACTION_VERSION)
+        buffer_print(error, "%s", config->arena.failed ? "out of memory" : "");
     config_release(config);
     return NULL;
 }
