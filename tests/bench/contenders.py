@@ -89,7 +89,8 @@ class Nginx:
 
     def command(self, placement):
         path = placement.folder / "nginx.conf"
-        sockets = 2 * placement.connections
+        # Two a connection, and more: with under a sixteenth free, nginx drops waiting clients.
+        sockets = 2 * placement.connections + placement.connections // 4
         path.write_text(NGINX_CONFIGURATION.format(sockets=sockets, **vars(placement)))
         return [self.program, "-p", placement.folder, "-c", path]
 

@@ -51,7 +51,7 @@ class Setting:
 
     @property
     def repeats(self):
-        return 3 if self.quick else 7
+        return 3 if self.quick else 5
 
     @contextmanager
     def rigs(self, contenders, stream, flow="add", connections=None):
