@@ -21,6 +21,9 @@ static const struct failure_info failures[FAILURE_COUNT] = {
     [FAILURE_HEAD_TOO_LARGE]      = {"head-too-large",      0,    431, "the request's head is larger than max-head"},
     [FAILURE_REQUEST_TIMEOUT]     = {"request-timeout",     0,    408, "the request's head took longer than handshake-timeout"},
     [FAILURE_NO_ROUTE]            = {"no-route",            0,    404, "no route matches the request's host and path"},
+    [FAILURE_PROXY_HEADER]        = {"proxy-header",        0,    400, "the connection does not begin with an acceptable PROXY header"},
+    [FAILURE_CLIENT_TLS]          = {"client-tls",          1011, 0,   "TLS with the client failed"},
+    [FAILURE_PLAIN_ON_TLS]        = {"plain-on-tls",        0,    400, "this port expects TLS: use wss:// or https://"},
 
     [FAILURE_UNRESOLVED]          = {"upstream-unresolved", 0,    502, "the upstream's name does not resolve"},
     [FAILURE_UNREACHABLE]         = {"upstream-unreachable", 0,   502, "cannot connect to the upstream"},
@@ -29,10 +32,13 @@ static const struct failure_info failures[FAILURE_COUNT] = {
     [FAILURE_RESPONSE_TIMEOUT]    = {"response-timeout",    0,    504, "the upstream's answer took longer than handshake-timeout"},
     [FAILURE_BAD_RESPONSE]        = {"bad-response",        0,    502, "the upstream's response is not valid HTTP/1.1"},
     [FAILURE_BAD_EXTENSION]       = {"bad-extension",       0,    502, "the upstream's Sec-WebSocket-Extensions is not a valid answer"},
+    [FAILURE_UPSTREAM_TLS]        = {"upstream-tls",        1011, 502, "TLS with the upstream failed"},
+    [FAILURE_LOOP]                = {"loop",                0,    502, "the upstream is this proxy itself"},
 
     [FAILURE_DROPPED]             = {"dropped",             0,    0,   "the connection ended without a Close frame"},
     [FAILURE_IDLE]                = {"idle-timeout",        1001, 504, "nothing was sent for idle-timeout"},
     [FAILURE_NO_MEMORY]           = {"out-of-memory",       1011, 503, "the proxy is out of memory"},
+    [FAILURE_OVERLOADED]          = {"max-connections",     0,    503, "the proxy has as many connections as max-connections allows"},
     [FAILURE_SHUTDOWN]            = {"shutdown",            1001, 503, "the proxy is shutting down"},
 };
 /* clang-format on */

@@ -20,11 +20,14 @@ enum failure {
     FAILURE_COMPRESSED_DATA,
     FAILURE_MESSAGE_TOO_BIG,
 
-    /* The client's HTTP. */
+    /* The client, before any switch of protocols. */
     FAILURE_BAD_REQUEST,
     FAILURE_HEAD_TOO_LARGE,
     FAILURE_REQUEST_TIMEOUT,
     FAILURE_NO_ROUTE,
+    FAILURE_PROXY_HEADER,
+    FAILURE_CLIENT_TLS,
+    FAILURE_PLAIN_ON_TLS,
 
     /* The upstream. */
     FAILURE_UNRESOLVED,
@@ -34,11 +37,14 @@ enum failure {
     FAILURE_RESPONSE_TIMEOUT,
     FAILURE_BAD_RESPONSE,
     FAILURE_BAD_EXTENSION,
+    FAILURE_UPSTREAM_TLS,
+    FAILURE_LOOP,
 
     /* Either leg, or the proxy itself. */
     FAILURE_DROPPED,
     FAILURE_IDLE,
     FAILURE_NO_MEMORY,
+    FAILURE_OVERLOADED,
     FAILURE_SHUTDOWN,
 
     FAILURE_COUNT

@@ -64,9 +64,3 @@ int parameter_number(const struct parameter *parameter) {
     }
     return number;
 }
-
-void extensions_append(struct buffer *list, struct bytes text) {
-    if (list->length > 0)
-        buffer_append(list, BYTES(", "));
-    buffer_append(list, text);
-}

@@ -31,6 +31,3 @@ bool extension_next_parameter(struct extension *extension, struct parameter *par
 
 /* The value as a decimal number of up to four digits without a leading zero, or else -1. */
 int parameter_number(const struct parameter *parameter);
-
-/* Appends `text` to a comma-separated list. */
-void extensions_append(struct buffer *list, struct bytes text);

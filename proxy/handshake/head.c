@@ -106,6 +106,12 @@ bool is_token(struct bytes text) {
     return text.length > 0;
 }
 
+void list_append(struct buffer *list, struct bytes item) {
+    if (list->length > 0 && item.length > 0)
+        buffer_append(list, BYTES(", "));
+    buffer_append(list, item);
+}
+
 static void write_field(struct bytes name, struct bytes value, struct buffer *out) {
     if (value.length == 0)
         return;

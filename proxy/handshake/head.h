@@ -39,6 +39,9 @@ bool head_has_token(const struct head *head, const char *name, const char *token
 /* Whether `text` is a token of RFC 9110 5.6.2. */
 bool is_token(struct bytes text);
 
+/* Appends `item`, unless it is empty, to a comma-separated list. */
+void list_append(struct buffer *list, struct bytes item);
+
 /* Sets a field, which takes the place and spelling of the first of that name, or else goes last.
  * The others of that name go. So does the field itself, if `value` is empty. */
 struct field_edit {

@@ -61,7 +61,7 @@ void negotiate_offer(const struct policy *policy, const struct head *request,
     struct extension extension;
     for (struct extension_walk walk = extensions_of(request); extension_next(&walk, &extension);) {
         if (!known_by_name(extension.name))
-            extensions_append(offer, extension.text);
+            list_append(offer, extension.text);
     }
 }
 
@@ -116,7 +116,7 @@ const char *negotiate_answer(const struct policy *policy, const struct head *req
     plan->verbatim = policy->mode == MODE_PASS;
     struct extension answer;
     for (struct extension_walk walk = extensions_of(response); extension_next(&walk, &answer);) {
-        extensions_append(&plan->upstream_answer, answer.text);
+        list_append(&plan->upstream_answer, answer.text);
         const char *fault =
             policy->mode == MODE_PASS ? NULL : read_answer(policy, request, answer, plan);
         if (fault)

@@ -45,7 +45,7 @@ static bool read_limits(struct extension extension, struct limits limits[ROLE_CO
 }
 
 static void write_limits(const struct limits limits[ROLE_COUNT], struct buffer *list) {
-    extensions_append(list, BYTES(PERMESSAGE_DEFLATE));
+    list_append(list, BYTES(PERMESSAGE_DEFLATE));
     for (enum role role = SERVER; role < ROLE_COUNT; role++) {
         if (limits[role].no_takeover)
             buffer_print(list, "; %s", names[role].no_takeover);

@@ -79,6 +79,29 @@ static void write_target(struct bytes target, struct bytes base, struct buffer *
     buffer_append(out, target);
 }
 
+/* Adds up to three edits, and returns how many. The first one's value is kept in `chain`. */
+static size_t describe_origin(const struct request *request, const struct origin *origin,
+                              struct buffer *chain, struct field_edit *edits) {
+    struct bytes rest = head_fields(&request->head);
+    for (struct bytes earlier;
+         origin->trusted && head_next_value(&rest, "X-Forwarded-For", &earlier);)
+        list_append(chain, earlier);
+    if (origin->address)
+        list_append(chain, bytes_of(origin->address));
+    size_t count = 0;
+    edits[count++] = (struct field_edit){"X-Forwarded-For", buffer_bytes(chain)};
+
+    const struct field_edit own[] = {
+        {"X-Forwarded-Proto", bytes_of(origin->tls ? "https" : "http")},
+        {"X-Forwarded-Host", request->host},
+    };
+    for (size_t i = 0; i < COUNT_OF(own); i++) {
+        if (!origin->trusted || head_value(&request->head, own[i].name).length == 0)
+            edits[count++] = own[i];
+    }
+    return count;
+}
+
 void request_forward(const struct request *request, const struct forwarding *forwarding,
                      struct buffer *out) {
     buffer_append(out, request->method);
@@ -91,13 +114,17 @@ void request_forward(const struct request *request, const struct forwarding *for
     struct field_edit edits[FIELD_EDITS_MAX];
     size_t count = 0;
     struct buffer offer = {0};
+    struct buffer chain = {0};
     if (forwarding->host)
         edits[count++] = (struct field_edit){"Host", bytes_of(forwarding->host)};
     if (request->websocket && forwarding->policy->mode != MODE_PASS) {
         negotiate_offer(forwarding->policy, &request->head, &offer);
         edits[count++] = (struct field_edit){EXTENSIONS_FIELD, buffer_bytes(&offer)};
     }
+    if (forwarding->origin)
+        count += describe_origin(request, forwarding->origin, &chain, edits + count);
     head_write_fields(&request->head, edits, count, out);
-    out->failed |= offer.failed;
+    out->failed |= offer.failed || chain.failed;
+    buffer_release(&chain);
     buffer_release(&offer);
 }

@@ -21,11 +21,19 @@ bool request_may_follow(const struct head *head);
 /* Fills in the rest from the complete `head`. Returns the reason to refuse it, or NULL. */
 const char *request_read(struct request *request);
 
+/* What X-Forwarded-For, -Proto and -Host are to say. */
+struct origin {
+    const char *address; /* NULL for a peer on a Unix socket */
+    bool tls;
+    bool trusted; /* the peer is a proxy, so what it says itself is kept */
+};
+
 /* How a request changes on its way upstream. */
 struct forwarding {
     const struct policy *policy;
-    const char *base_path; /* goes before the request's path; may have a query */
-    const char *host;      /* NULL to keep the client's */
+    const char *base_path;       /* goes before the request's path; may have a query */
+    const char *host;            /* NULL to keep the client's */
+    const struct origin *origin; /* NULL to leave the X-Forwarded fields as they came */
 };
 
 void request_forward(const struct request *request, const struct forwarding *forwarding,

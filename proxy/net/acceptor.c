@@ -1,6 +1,7 @@
 #include "net/acceptor.h"
 
 #include "net/clock.h"
+#include "net/machine.h"
 #include "net/relay/relay.h"
 
 #include <errno.h>
@@ -13,19 +14,26 @@ enum {
     /* Out of descriptors, the socket stays readable; without a pause the loop would spin. */
     PAUSE_MILLISECONDS = 100,
     COMPLAINT_MILLISECONDS = 10000,
+    /* Connections over the limit that may wait for their 503 at one time. Others are just closed.
+     */
+    REFUSALS_MAX = 32,
+    /* For listeners, loops, name servers, files and the admin port. */
+    DESCRIPTORS_RESERVED = 32 + REFUSALS_MAX,
+    DESCRIPTORS_PER_WORKER = 4,
 };
 
 /* One listening socket. */
 struct door {
     struct event readable;
     struct acceptor *acceptor;
-    const struct section *listener;
+    const struct listener *listener;
 };
 
 struct doors {
-    struct config *config;
+    struct generation *generation;
     struct door *items;
     size_t count;
+    size_t max_connections;
 };
 
 struct acceptor {
@@ -94,28 +102,44 @@ static void pause_accepting(struct acceptor *acceptor, int error) {
     if (clock_now() < acceptor->complain_at)
         return;
     acceptor->complain_at = clock_now() + COMPLAINT_MILLISECONDS;
-    log_message(acceptor->workers[0]->log, LEVEL_ERROR, "cannot accept connections: %s",
+    log_message(acceptor->workers[0]->commons->log, LEVEL_ERROR, "cannot accept connections: %s",
                 strerror(error));
 }
 
-static void on_knock(evutil_socket_t fd, short what, void *argument) {
-    (void)what;
-    struct door *door = argument;
+/* Returns false if there is no room even to refuse the connection politely. */
+static bool admit(struct acceptor *acceptor, struct arrival *arrival) {
+    struct commons *commons = acceptor->workers[0]->commons;
+    arrival->refused = commons->admitted >= acceptor->doors.max_connections;
+    if (arrival->refused && commons->refusing >= REFUSALS_MAX)
+        return false;
+    atomic_fetch_add(arrival->refused ? &commons->refusing : &commons->admitted, 1);
+    ip_address_unmap(&arrival->address);
+    arrival->id = ++acceptor->last_id;
+    arrival->generation = generation_hold(acceptor->doors.generation);
+    return true;
+}
+
+static void accept_some(struct door *door, int most) {
     struct acceptor *acceptor = door->acceptor;
-    for (int i = 0; i < ACCEPTS_PER_TURN; i++) {
+    for (int i = 0; i < most; i++) {
         struct arrival arrival = {.listener = door->listener};
-        arrival.fd = accept4(fd, &arrival.address.any, &(socklen_t){sizeof arrival.address},
-                             SOCK_NONBLOCK | SOCK_CLOEXEC);
+        arrival.fd = accept4(event_get_fd(&door->readable), &arrival.address.any,
+                             &(socklen_t){sizeof arrival.address}, SOCK_NONBLOCK | SOCK_CLOEXEC);
         if (arrival.fd < 0) {
             if (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM)
                 pause_accepting(acceptor, errno);
             return;
         }
-        ip_address_unmap(&arrival.address);
-        arrival.id = ++acceptor->last_id;
-        arrival.config = config_hold(acceptor->doors.config);
-        hand_over(acceptor, &arrival);
+        if (admit(acceptor, &arrival))
+            hand_over(acceptor, &arrival);
+        else
+            close(arrival.fd);
     }
+}
+
+static void on_knock(evutil_socket_t fd, short what, void *door) {
+    (void)fd, (void)what;
+    accept_some(door, ACCEPTS_PER_TURN);
 }
 
 struct acceptor *acceptor_new(struct worker *const *workers, size_t worker_count) {
@@ -123,7 +147,7 @@ struct acceptor *acceptor_new(struct worker *const *workers, size_t worker_count
     if (!acceptor)
         return NULL;
     *acceptor = (struct acceptor){workers, .worker_count = worker_count};
-    evtimer_assign(&acceptor->pause, workers[0]->base, on_pause_over, acceptor);
+    evtimer_assign(&acceptor->pause, workers[0]->wires.base, on_pause_over, acceptor);
     return acceptor;
 }
 
@@ -142,6 +166,9 @@ static void swap_doors(void *argument) {
     struct swap *swap = argument;
     struct acceptor *acceptor = swap->acceptor;
     struct doors old = acceptor->doors;
+    /* Closing a port resets the connections in its backlog, which their clients think are open. */
+    for (size_t i = 0; !swap->doors.generation && i < old.count; i++)
+        accept_some(&old.items[i], SOMAXCONN);
     event_del(&acceptor->pause);
     set_accepting(&old, false);
     acceptor->doors = swap->doors;
@@ -149,30 +176,40 @@ static void swap_doors(void *argument) {
     swap->doors = old;
 }
 
-static bool make_doors(struct acceptor *acceptor, struct config *config, const struct port *ports,
-                       struct doors *doors) {
-    doors->items = calloc(config->listener_count * PORT_SOCKETS_MAX, sizeof *doors->items);
+static size_t max_connections(const struct acceptor *acceptor, const struct config *config) {
+    if (config->process.max_connections > 0)
+        return (size_t)config->process.max_connections;
+    size_t descriptors = machine_raise_descriptor_limit();
+    size_t reserved = DESCRIPTORS_RESERVED + DESCRIPTORS_PER_WORKER * acceptor->worker_count;
+    return (descriptors - size_min(reserved, descriptors / 2)) / 2;
+}
+
+static bool make_doors(struct acceptor *acceptor, struct generation *generation,
+                       const struct port *ports, struct doors *doors) {
+    doors->items =
+        calloc(generation->config->listener_count * PORT_SOCKETS_MAX, sizeof *doors->items);
     if (!doors->items)
         return false;
-    doors->config = config_hold(config);
-    for (size_t i = 0; i < config->listener_count; i++) {
+    doors->generation = generation_hold(generation);
+    doors->max_connections = max_connections(acceptor, generation->config);
+    for (size_t i = 0; i < generation->config->listener_count; i++) {
         for (size_t k = 0; k < ports[i].count; k++) {
             struct door *door = &doors->items[doors->count++];
-            *door = (struct door){.acceptor = acceptor, .listener = &config->listeners[i]};
-            event_assign(&door->readable, acceptor->workers[0]->base, ports[i].fds[k],
+            *door = (struct door){.acceptor = acceptor, .listener = &generation->listeners[i]};
+            event_assign(&door->readable, acceptor->workers[0]->wires.base, ports[i].fds[k],
                          EV_READ | EV_PERSIST, on_knock, door);
         }
     }
     return true;
 }
 
-bool acceptor_serve(struct acceptor *acceptor, struct config *config, const struct port *ports) {
+bool acceptor_serve(struct acceptor *acceptor, struct generation *generation,
+                    const struct port *ports) {
     struct swap swap = {.acceptor = acceptor};
-    if (config && !make_doors(acceptor, config, ports, &swap.doors))
+    if (generation && !make_doors(acceptor, generation, ports, &swap.doors))
         return false;
     mailbox_call(acceptor->workers[0]->mailbox, swap_doors, &swap);
-    if (swap.doors.config)
-        config_release(swap.doors.config);
+    generation_release(swap.doors.generation);
     free(swap.doors.items);
     return true;
 }

@@ -3,7 +3,6 @@
  * Its functions are for the thread that controls the workers. */
 #pragma once
 
-#include "config/config.h"
 #include "net/port.h"
 #include "net/worker.h"
 
@@ -13,6 +12,7 @@ struct acceptor;
 struct acceptor *acceptor_new(struct worker *const *workers, size_t worker_count);
 void acceptor_free(struct acceptor *acceptor);
 
-/* From now on, accepts on `ports[i]` for `config->listeners[i]`, and nowhere else. The ports stay
- * the caller's. A NULL `config` stops it. Without memory it returns false and changes nothing. */
-bool acceptor_serve(struct acceptor *acceptor, struct config *config, const struct port *ports);
+/* From now on, accepts on `ports[i]` for `generation->listeners[i]`, and nowhere else. The ports
+ * stay the caller's. NULL stops it. Without memory it returns false and changes nothing. */
+bool acceptor_serve(struct acceptor *acceptor, struct generation *generation,
+                    const struct port *ports);

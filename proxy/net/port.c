@@ -30,15 +30,9 @@ static int listen_at(struct port *port, const struct sockaddr *address, socklen_
     return 0;
 }
 
-static union ip_address bound_address(const struct port *port) {
-    union ip_address address = {0};
-    getsockname(port->fds[0], &address.any, &(socklen_t){sizeof address});
-    return address;
-}
-
 static int listen_at_ip(struct port *port, union ip_address address, uint16_t number) {
     if (port->count > 0) {
-        union ip_address first = bound_address(port);
+        union ip_address first = socket_local_address(port->fds[0]);
         number = ip_address_port(&first);
     }
     ip_address_set_port(&address, number);
@@ -122,7 +116,7 @@ bool port_open(struct port *port, const struct place *place, struct buffer *erro
         port_close(port);
         return false;
     }
-    union ip_address address = bound_address(port);
+    union ip_address address = socket_local_address(port->fds[0]);
     if (place->kind == PLACE_UNIX)
         (void)snprintf(port->name, sizeof port->name, "%s", place->text);
     else

@@ -8,8 +8,9 @@
 #include <stdlib.h>
 
 struct server {
-    struct log *log;
-    struct config *config;
+    struct commons commons;
+    struct metrics *metrics;
+    struct generation *generation;
     struct port *ports; /* one for each listener */
     struct worker **workers;
     size_t worker_count;
@@ -30,7 +31,7 @@ static void prepare_process(void) {
 }
 
 static bool open_ports(struct server *server, struct buffer *error) {
-    const struct config *config = server->config;
+    const struct config *config = server->generation->config;
     server->ports = calloc(config->listener_count, sizeof *server->ports);
     for (size_t i = 0; server->ports && i < config->listener_count; i++) {
         if (!port_open(&server->ports[i], &config->listeners[i].settings.listen, error))
@@ -40,26 +41,32 @@ static bool open_ports(struct server *server, struct buffer *error) {
 }
 
 static bool start_workers(struct server *server) {
-    int asked = server->config->process.workers;
-    size_t count = asked > 0 ? (size_t)asked : machine_usable_cpus();
+    size_t count = server->commons.worker_count;
     server->workers = calloc(count, sizeof(struct worker *));
     if (!server->workers)
         return false;
     for (; server->worker_count < count; server->worker_count++) {
-        server->workers[server->worker_count] = worker_start(server->log);
+        server->workers[server->worker_count] =
+            worker_start(&server->commons, server->worker_count);
         if (!server->workers[server->worker_count])
             return false;
+        worker_adopt(server->workers[server->worker_count], server->generation);
     }
     server->acceptor = acceptor_new(server->workers, count);
-    return server->acceptor && acceptor_serve(server->acceptor, server->config, server->ports);
+    return server->acceptor && acceptor_serve(server->acceptor, server->generation, server->ports);
 }
 
 struct server *server_start(struct config *config, struct log *log, struct buffer *error) {
     prepare_process();
     struct server *server = calloc(1, sizeof *server);
     if (server) {
-        *server = (struct server){log, .config = config_hold(config)};
-        if (open_ports(server, error) && start_workers(server))
+        int asked = config->process.workers;
+        size_t worker_count = asked > 0 ? (size_t)asked : machine_usable_cpus();
+        *server = (struct server){{log, worker_count, .loops = LOOP_GUARD_INITIALIZER},
+                                  .metrics = metrics_new(worker_count)};
+        if (server->metrics)
+            server->generation = generation_new(config, server->metrics, error);
+        if (server->generation && open_ports(server, error) && start_workers(server))
             return server;
         server_stop(server);
     }
@@ -74,11 +81,12 @@ const char *server_address(const struct server *server, size_t listener) {
 
 void server_stop(struct server *server) {
     acceptor_free(server->acceptor);
-    for (size_t i = 0; server->ports && i < server->config->listener_count; i++)
+    for (size_t i = 0; server->ports && i < server->generation->config->listener_count; i++)
         port_close(&server->ports[i]);
     for (size_t i = 0; i < server->worker_count; i++)
         worker_stop(server->workers[i]);
-    config_release(server->config);
+    generation_release(server->generation);
+    metrics_free(server->metrics);
     free(server->workers);
     free(server->ports);
     free(server);

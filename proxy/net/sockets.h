@@ -7,5 +7,13 @@
  * accepted sockets inherit both. Returns -1 and sets errno on failure. */
 int socket_new(int family);
 
+/* A connected socket's own address, and its peer's. IPv4 is never left mapped into IPv6. */
+union ip_address socket_local_address(int fd);
+union ip_address socket_peer_address(int fd);
+
+/* Where an accepted connection was going before the firewall redirected it. Returns false if it
+ * was not redirected. */
+bool socket_original_destination(int fd, union ip_address *address);
+
 /* `path` must fit, as that of a `struct place` does. */
 struct sockaddr_un unix_address(const char *path);

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <event2/buffer.h>
 #include <event2/bufferevent.h>
-#include <event2/event.h>
 #include <linux/sockios.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
@@ -47,9 +46,10 @@ static void on_queue_error(struct bufferevent *queue, short what, void *argument
     wire->handlers->flushed(wire);
 }
 
-bool wire_open(struct wire *wire, struct event_base *base, int fd,
+bool wire_open(struct wire *wire, struct wire_shared *shared, int fd,
                const struct wire_handlers *handlers) {
-    *wire = (struct wire){.queue = bufferevent_socket_new(base, fd, 0),
+    *wire = (struct wire){.queue = bufferevent_socket_new(shared->base, fd, 0),
+                          .shared = shared,
                           .handlers = handlers,
                           .fd = fd,
                           .bytes_in = wire->bytes_in,
@@ -60,18 +60,8 @@ bool wire_open(struct wire *wire, struct event_base *base, int fd,
     }
     bufferevent_setcb(wire->queue, NULL, on_queue_empty, on_queue_error, wire);
     bufferevent_set_max_single_write(wire->queue, QUEUE_WRITE_MAX);
-    event_assign(&wire->readable, base, fd, EV_READ | EV_PERSIST, on_readable, wire);
+    event_assign(&wire->readable, shared->base, fd, EV_READ | EV_PERSIST, on_readable, wire);
     return true;
-}
-
-void wire_close(struct wire *wire) {
-    if (!wire_is_open(wire))
-        return;
-    event_del(&wire->readable);
-    bufferevent_disable(wire->queue, EV_WRITE);
-    bufferevent_free(wire->queue);
-    close(wire->fd);
-    wire->queue = NULL;
 }
 
 void wire_set_reading(struct wire *wire, bool reading) {
@@ -84,21 +74,8 @@ void wire_set_reading(struct wire *wire, bool reading) {
         abandon(wire);
 }
 
-struct bytes wire_read(struct wire *wire, uint8_t *space, size_t size) {
-    ssize_t length = recv(wire->fd, space, size, 0);
-    if (length > 0) {
-        wire->bytes_in += (size_t)length;
-        return (struct bytes){space, (size_t)length};
-    }
-    if (length == 0)
-        wire->input_ended = true;
-    else if (!is_passing_error())
-        abandon(wire);
-    return (struct bytes){0};
-}
-
-void wire_write(struct wire *wire, struct bytes data) {
-    if (data.length == 0 || !wire_is_open(wire) || wire->output > OUTPUT_QUEUED)
+static void send_raw(struct wire *wire, struct bytes data) {
+    if (data.length == 0 || wire->output > OUTPUT_QUEUED)
         return;
     wire->bytes_out += data.length;
     if (wire->output == OUTPUT_CLEAR) {
@@ -117,8 +94,90 @@ void wire_write(struct wire *wire, struct bytes data) {
         abandon(wire);
 }
 
+static void send_records(struct wire *wire) {
+    struct buffer *records = &wire->shared->tls.outgoing;
+    send_raw(wire, buffer_bytes(records));
+    if (records->failed)
+        abandon(wire);
+    buffer_clear(records);
+}
+
+static struct bytes decrypt(struct wire *wire, struct bytes records) {
+    struct buffer *plain = &wire->shared->tls.plain;
+    buffer_clear(plain);
+    enum tls_status status = tls_session_read(wire->tls, records, &wire->tls_fault);
+    send_records(wire);
+    if (status == TLS_CLOSED_BY_PEER)
+        wire->input_ended = true;
+    else if (status == TLS_FAILED)
+        abandon(wire);
+    return buffer_bytes(plain);
+}
+
+struct bytes wire_read(struct wire *wire) {
+    ssize_t length = recv(wire->fd, wire->shared->input, READ_SIZE, 0);
+    if (length > 0) {
+        struct bytes input = {wire->shared->input, (size_t)length};
+        wire->bytes_in += input.length;
+        return wire->tls ? decrypt(wire, input) : input;
+    }
+    if (length == 0)
+        wire->input_ended = true;
+    else if (!is_passing_error())
+        abandon(wire);
+    return (struct bytes){0};
+}
+
+struct bytes wire_start_tls(struct wire *wire, struct tls_context *context, struct bytes records) {
+    wire->tls = tls_session_new(context, &wire->shared->tls);
+    if (wire->tls)
+        return decrypt(wire, records);
+    wire->tls_fault = "out of memory";
+    abandon(wire);
+    return (struct bytes){0};
+}
+
+bool wire_is_ready(const struct wire *wire) {
+    return !wire->tls_fault && (!wire->tls || SSL_is_init_finished(wire->tls));
+}
+
+void wire_write(struct wire *wire, struct bytes data) {
+    if (data.length == 0 || !wire_is_open(wire) || wire->output > OUTPUT_QUEUED)
+        return;
+    if (!wire->tls) {
+        send_raw(wire, data);
+        return;
+    }
+    bool written = tls_session_write(wire->tls, data);
+    send_records(wire);
+    if (!written)
+        abandon(wire);
+}
+
+static void close_tls(struct wire *wire) {
+    if (!wire->tls || wire->output != OUTPUT_CLEAR)
+        return;
+    tls_session_close(wire->tls);
+    send_records(wire);
+}
+
 void wire_shut(struct wire *wire) {
-    wire->output = shutdown(wire->fd, SHUT_WR) == 0 ? OUTPUT_SHUT : OUTPUT_BROKEN;
+    close_tls(wire);
+    if (wire->output == OUTPUT_CLEAR)
+        wire->output = shutdown(wire->fd, SHUT_WR) == 0 ? OUTPUT_SHUT : OUTPUT_BROKEN;
+}
+
+void wire_close(struct wire *wire) {
+    if (!wire_is_open(wire))
+        return;
+    close_tls(wire);
+    SSL_free(wire->tls);
+    wire->tls = NULL;
+    event_del(&wire->readable);
+    bufferevent_disable(wire->queue, EV_WRITE);
+    bufferevent_free(wire->queue);
+    close(wire->fd);
+    wire->queue = NULL;
 }
 
 size_t wire_undelivered(const struct wire *wire) {

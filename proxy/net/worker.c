@@ -25,6 +25,7 @@ static void on_trim(evutil_socket_t fd, short what, void *argument) {
     (void)fd, (void)what;
     struct worker *worker = argument;
     buffer_release(&worker->out);
+    buffer_release(&worker->wires.tls.outgoing);
 #ifdef __GLIBC__
     malloc_trim(0);
 #endif
@@ -50,8 +51,10 @@ static void free_worker(struct worker *worker) {
     while (!TAILQ_EMPTY(&worker->relays))
         relay_abort(TAILQ_FIRST(&worker->relays));
     resolver_free(worker->resolver);
-    if (worker->base)
-        event_base_free(worker->base);
+    if (worker->wires.base)
+        event_base_free(worker->wires.base);
+    generation_release(worker->generation);
+    tls_shared_release(&worker->wires.tls);
     pipe_shared_free(worker->pipes);
     pool_free(worker->pool);
     buffer_release(&worker->out);
@@ -61,31 +64,59 @@ static void free_worker(struct worker *worker) {
 static void *run(void *argument) {
     struct worker *worker = argument;
     pthread_setname_np(pthread_self(), "wspress-worker");
-    event_base_dispatch(worker->base);
+    event_base_dispatch(worker->wires.base);
     return NULL;
 }
 
-struct worker *worker_start(struct log *log) {
+struct worker *worker_start(struct commons *commons, size_t index) {
     struct worker *worker = calloc(1, sizeof *worker);
     if (!worker)
         return NULL;
-    worker->log = log;
+    worker->commons = commons;
+    worker->index = index;
     TAILQ_INIT(&worker->relays);
     TAILQ_INIT(&worker->next_turn);
     worker->pool = pool_new();
-    worker->base = new_base();
-    if (worker->pool && worker->base) {
+    worker->wires.base = new_base();
+    if (worker->pool && worker->wires.base) {
         worker->pipes = pipe_shared_new(worker->pool);
-        worker->resolver = resolver_new(worker->base);
-        worker->mailbox = mailbox_new(worker->base);
-        evtimer_assign(&worker->turn_timer, worker->base, on_turn, worker);
-        evtimer_assign(&worker->trim_timer, worker->base, on_trim, worker);
+        worker->resolver = resolver_new(worker->wires.base);
+        worker->mailbox = mailbox_new(worker->wires.base);
+        evtimer_assign(&worker->turn_timer, worker->wires.base, on_turn, worker);
+        evtimer_assign(&worker->trim_timer, worker->wires.base, on_trim, worker);
     }
     if (worker->pipes && worker->resolver && worker->mailbox &&
+        tls_shared_init(&worker->wires.tls) &&
         pthread_create(&worker->thread, NULL, run, worker) == 0)
         return worker;
     free_worker(worker);
     return NULL;
+}
+
+struct order {
+    struct worker *worker;
+    struct generation *generation;
+    uint64_t timeout;
+};
+
+static void adopt(void *argument) {
+    const struct order *order = argument;
+    generation_release(order->worker->generation);
+    order->worker->generation = order->generation;
+}
+
+void worker_adopt(struct worker *worker, struct generation *generation) {
+    mailbox_call(worker->mailbox, adopt,
+                 &(struct order){worker, .generation = generation_hold(generation)});
+}
+
+static void drain(void *argument) {
+    const struct order *order = argument;
+    relays_drain(order->worker, order->timeout);
+}
+
+void worker_drain(struct worker *worker, uint64_t timeout) {
+    mailbox_call(worker->mailbox, drain, &(struct order){worker, .timeout = timeout});
 }
 
 static void leave_loop(void *base) {
@@ -93,7 +124,7 @@ static void leave_loop(void *base) {
 }
 
 void worker_stop(struct worker *worker) {
-    mailbox_call(worker->mailbox, leave_loop, worker->base);
+    mailbox_call(worker->mailbox, leave_loop, worker->wires.base);
     pthread_join(worker->thread, NULL);
     free_worker(worker);
 }

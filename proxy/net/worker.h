@@ -2,27 +2,33 @@
  * for life, so nothing here needs a lock. Other threads reach it through `mailbox`. */
 #pragma once
 
+#include "net/generation.h"
+#include "net/loop_guard.h"
 #include "net/mailbox.h"
 #include "net/resolver.h"
+#include "net/wire.h"
 #include "observe/log.h"
 #include "pipe/shared.h"
 
-#include <event2/event_struct.h>
-#include <pthread.h>
-#include <stdatomic.h>
-
-/* One read, and so one turn of a busy connection. */
-enum { READ_SIZE = PIECE_MAX };
+/* The little that all workers share. None of it lies on the message path. */
+struct commons {
+    struct log *log;
+    size_t worker_count;
+    atomic_size_t admitted; /* connections that are being served */
+    atomic_size_t refusing; /* connections over the limit that are being told so */
+    struct loop_guard loops;
+};
 
 TAILQ_HEAD(relay_list, relay);
 
 struct worker {
-    struct event_base *base;
+    size_t index;
     struct pipe_shared *pipes;
     struct buffer out; /* empty between callbacks */
     struct pool *pool;
     struct resolver *resolver;
-    struct log *log;
+    struct commons *commons;
+    struct generation *generation; /* the newest; held */
     struct mailbox *mailbox;
     pthread_t thread;
 
@@ -31,13 +37,21 @@ struct worker {
     struct relay_list next_turn; /* relays with input left over */
     struct event turn_timer;
     struct event trim_timer;
-    uint8_t in[READ_SIZE];
+    struct wire_shared wires; /* with the loop */
 };
 
-/* NULL without resources. */
-struct worker *worker_start(struct log *log);
+/* These are for the thread that controls the workers. */
+
+/* `commons` outlives it. NULL without resources. */
+struct worker *worker_start(struct commons *commons, size_t index);
 /* Ends its relays at once, then its thread, and frees it. */
 void worker_stop(struct worker *worker);
 
-/* Hands freed memory back to the kernel soon. */
+/* Lets the next request on a connection that is already open be routed by `generation`. */
+void worker_adopt(struct worker *worker, struct generation *generation);
+
+/* Ends its relays one by one, spread over most of `timeout`. None may arrive afterwards. */
+void worker_drain(struct worker *worker, uint64_t timeout);
+
+/* For its own thread: hands freed memory back to the kernel soon. */
 void worker_request_trim(struct worker *worker);

@@ -40,6 +40,15 @@ static void account(struct pipe *pipe, const struct piece *piece) {
     }
 }
 
+static struct bytes ping_payload(const struct pipe *pipe) {
+    return (struct bytes){(const uint8_t *)pipe->ping_token, sizeof pipe->ping_token};
+}
+
+static bool answers_own_ping(const struct pipe *pipe, const struct piece *piece) {
+    return piece->opcode == OPCODE_PONG && pipe->ping_token[0] != 0 &&
+           bytes_same(piece->data, ping_payload(pipe));
+}
+
 int pipe_feed(struct pipe *pipe, struct bytes *in, struct buffer *out) {
     uint64_t turn_ends_at = pipe->plain_bytes + PIECE_MAX;
     while (pipe->state == PIPE_OPEN) {
@@ -49,6 +58,8 @@ int pipe_feed(struct pipe *pipe, struct bytes *in, struct buffer *out) {
         int status = reader_next(&pipe->reader, in, &piece);
         if (status != READER_PIECE)
             return status == READER_STARVED ? PIPE_DRAINED : status;
+        if (answers_own_ping(pipe, &piece))
+            continue;
         if (!writer_put(&pipe->writer, &piece, out))
             return -FAILURE_NO_MEMORY;
         account(pipe, &piece);
@@ -57,10 +68,29 @@ int pipe_feed(struct pipe *pipe, struct bytes *in, struct buffer *out) {
     return PIPE_DRAINED;
 }
 
-bool pipe_between_frames(const struct pipe *pipe) {
+bool pipe_between_messages(const struct pipe *pipe) {
+    return splitter_at_boundary(&pipe->reader.frames) &&
+           pipe->reader.message_opcode == OPCODE_CONTINUATION;
+}
+
+/* Whether a frame of the proxy's own can be written now. */
+static bool between_frames(const struct pipe *pipe) {
     if (pipe->state == PIPE_VERBATIM)
         return splitter_at_boundary(&pipe->reader.frames);
     return pipe->writer.state != WRITER_IN_FRAME;
+}
+
+void pipe_ping(struct pipe *pipe, struct pipe *back, struct buffer *out) {
+    if (pipe->state != PIPE_OPEN || back->state != PIPE_OPEN || !between_frames(pipe))
+        return;
+    /* At random, so that neither a peer's pongs nor another proxy's are taken for ours. */
+    while (back->ping_token[0] == 0) {
+        struct mask_source *random = &pipe->writer.shared->masks;
+        if (!mask_source_next(random, &back->ping_token[1]) ||
+            !mask_source_next(random, &back->ping_token[0]))
+            return;
+    }
+    writer_put(&pipe->writer, &(struct piece){ping_payload(back), 0, OPCODE_PING, true}, out);
 }
 
 void pipe_close(struct pipe *pipe, uint16_t code, const char *reason, struct buffer *out) {
@@ -68,8 +98,8 @@ void pipe_close(struct pipe *pipe, uint16_t code, const char *reason, struct buf
         return;
     uint8_t payload[CONTROL_PAYLOAD_MAX];
     struct piece close = {close_write(code, reason, payload), 0, OPCODE_CLOSE, true};
-    bool closed = pipe->close_code != 0 ||
-                  (pipe_between_frames(pipe) && writer_put(&pipe->writer, &close, out));
+    bool closed =
+        pipe->close_code != 0 || (between_frames(pipe) && writer_put(&pipe->writer, &close, out));
     pipe->state = closed ? PIPE_CLOSED : PIPE_CUT;
     pipe_release(pipe);
 }

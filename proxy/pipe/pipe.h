@@ -28,6 +28,7 @@ struct pipe {
     uint64_t plain_bytes; /* of those messages; in a verbatim pipe, their payload as it came */
     struct reader reader;
     struct writer writer;
+    uint32_t ping_token[2]; /* the payload of our own pings to the source; zero before the first */
 };
 
 /* `shared` and `tuning` outlive the pipe. It takes no memory until data comes. */
@@ -52,8 +53,12 @@ int pipe_feed(struct pipe *pipe, struct bytes *in, struct buffer *out);
 /* Follows the frames that pass by a verbatim pipe, to count them and to know where they end. */
 void pipe_watch(struct pipe *pipe, struct bytes in);
 
-/* Whether a frame of the proxy's own can be written now. */
-bool pipe_between_frames(const struct pipe *pipe);
+/* Whether the input so far ends with a whole message, so that closing would cut none short. */
+bool pipe_between_messages(const struct pipe *pipe);
+
+/* Appends a ping of the proxy's own to the output, if one fits now. `back` is the opposite pipe,
+ * which will drop the pong. */
+void pipe_ping(struct pipe *pipe, struct pipe *back, struct buffer *out);
 
 /* Ends the output with a Close of the proxy's own, or cuts it if none fits. A message under way
  * stays unfinished, so the receiver never takes it for whole. Does nothing the second time. */

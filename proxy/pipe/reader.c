@@ -139,6 +139,8 @@ bool reader_skim(struct reader *reader, struct bytes *in) {
         if (!splitter_begin_frame(frames, in))
             return false;
         buffer_clear(&reader->control);
+        if (!opcode_is_control(frames->header.opcode))
+            reader->message_opcode = frames->header.final ? OPCODE_CONTINUATION : OPCODE_BINARY;
     }
     struct bytes payload = splitter_peek(frames, *in);
     if (frames->header.opcode == OPCODE_CLOSE) {

@@ -103,8 +103,7 @@ static void finish(struct client *client, const char *fault) {
 
 static void on_readable(struct wire *wire) {
     struct client *client = (struct client *)wire;
-    uint8_t space[ENDPOINT_READ_SIZE];
-    struct bytes in = wire_read(wire, space, sizeof space);
+    struct bytes in = wire_read(wire);
     const char *fault = client->upgraded ? NULL : read_response(client, &in);
     if (!fault && client->upgraded)
         fault = read_frames(client, &in);
@@ -140,7 +139,7 @@ static bool send_request(struct client *client, const char *host) {
     return ready;
 }
 
-struct client *client_start(struct event_base *base, struct pipe_shared *shared,
+struct client *client_start(struct wire_shared *wires, struct pipe_shared *shared,
                             const struct entrance *entrance, client_done *done, void *owner) {
     static const struct wire_handlers handlers = {on_readable, on_flushed};
     struct client *client = malloc(sizeof *client);
@@ -149,7 +148,8 @@ struct client *client_start(struct event_base *base, struct pipe_shared *shared,
     *client = (struct client){.done = done, .owner = owner};
     market_start(&client->market);
     int fd = entrance_connect(entrance);
-    if (fd >= 0 && endpoint_open(&client->endpoint, ENDPOINT_CLIENT, base, shared, fd, &handlers) &&
+    if (fd >= 0 &&
+        endpoint_open(&client->endpoint, ENDPOINT_CLIENT, wires, shared, fd, &handlers) &&
         send_request(client, entrance->host))
         return client;
     int error = fd < 0 ? errno : ENOMEM;

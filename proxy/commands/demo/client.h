@@ -3,9 +3,8 @@
 #pragma once
 
 #include "commands/demo/entrance.h"
+#include "net/wire.h"
 #include "pipe/shared.h"
-
-#include <event2/event.h>
 
 /* Both sizes take in the handshake's response and the frames' headers. */
 struct measurement {
@@ -21,8 +20,8 @@ typedef void client_done(void *owner, const struct measurement *measurement, con
 
 struct client;
 
-/* `base` and `shared` outlive it. Returns NULL and sets errno on failure. */
-struct client *client_start(struct event_base *base, struct pipe_shared *shared,
+/* `wires` and `shared` outlive it. Returns NULL and sets errno on failure. */
+struct client *client_start(struct wire_shared *wires, struct pipe_shared *shared,
                             const struct entrance *entrance, client_done *done, void *owner);
 /* Not from within `done`. NULL is ignored. */
 void client_free(struct client *client);

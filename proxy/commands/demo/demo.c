@@ -22,7 +22,7 @@ struct demo {
     struct server *proxy;
     const char *taken; /* the place that the proxy had to give up, or NULL */
     struct entrance entrance;
-    struct event_base *base;
+    struct wire_shared wires;
 };
 
 /* Returns a descriptor that becomes readable at SIGINT or SIGTERM, or -1. It must come before
@@ -47,7 +47,7 @@ static void on_measured(void *owner, const struct measurement *measurement, cons
     struct demo *demo = owner;
     if (fault) {
         buffer_print(&demo->error, "the demo's client failed: %s", fault);
-        event_base_loopbreak(demo->base);
+        event_base_loopbreak(demo->wires.base);
     } else {
         screen_show_result(measurement, &demo->entrance, demo->taken);
     }
@@ -55,9 +55,9 @@ static void on_measured(void *owner, const struct measurement *measurement, cons
 
 static void run_loop(struct demo *demo, struct pipe_shared *shared) {
     demo->entrance = entrance_at(server_address(demo->proxy, 0));
-    struct client *client = client_start(demo->base, shared, &demo->entrance, on_measured, demo);
+    struct client *client = client_start(&demo->wires, shared, &demo->entrance, on_measured, demo);
     if (client)
-        event_base_dispatch(demo->base);
+        event_base_dispatch(demo->wires.base);
     else
         buffer_print(&demo->error, "the demo's client cannot connect: %s", strerror(errno));
     /* The proxy goes first, so that it does not report the loss of its peers. */
@@ -67,11 +67,11 @@ static void run_loop(struct demo *demo, struct pipe_shared *shared) {
 }
 
 static void run_ends(struct demo *demo, int stop_signals) {
-    struct event_base *base = demo->base = event_base_new();
+    struct event_base *base = demo->wires.base = event_base_new();
     struct event *stop = base ? event_new(base, stop_signals, EV_READ, on_stop_signal, base) : NULL;
     struct pool *pool = stop ? pool_new() : NULL;
     struct pipe_shared *shared = pool ? pipe_shared_new(pool) : NULL;
-    struct feed *feed = shared ? feed_start(base, shared, &demo->feed_port) : NULL;
+    struct feed *feed = shared ? feed_start(&demo->wires, shared, &demo->feed_port) : NULL;
     if (feed && event_add(stop, NULL) == 0)
         run_loop(demo, shared);
     else

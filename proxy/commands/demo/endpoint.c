@@ -9,13 +9,13 @@
 static const struct pipe_tuning tuning = {
     .check_utf8 = true, .max_message = PIECE_MAX, .max_buffer = PIECE_MAX};
 
-bool endpoint_open(struct endpoint *endpoint, enum endpoint_role role, struct event_base *base,
+bool endpoint_open(struct endpoint *endpoint, enum endpoint_role role, struct wire_shared *wires,
                    struct pipe_shared *shared, int fd, const struct wire_handlers *handlers) {
     *endpoint = (struct endpoint){
         .reader = {shared, &tuning, .from_client = role == ENDPOINT_SERVER},
         .writer = {shared, &tuning, .masks = role == ENDPOINT_CLIENT},
     };
-    if (!wire_open(&endpoint->wire, base, fd, handlers))
+    if (!wire_open(&endpoint->wire, wires, fd, handlers))
         return false;
     wire_set_reading(&endpoint->wire, true);
     return true;

@@ -6,7 +6,6 @@
 #include "pipe/writer.h"
 
 enum {
-    ENDPOINT_READ_SIZE = 16 * 1024, /* small enough for the stack */
     ENDPOINT_HEAD_MAX = 128 * 1024, /* the proxy's usual limit, with room for what it adds */
     ACCEPT_VALUE_SIZE = sizeof "s3pPLMBiTxaQ9kYGzzhZRbK+xOo=",
 };
@@ -23,7 +22,7 @@ struct endpoint {
 };
 
 /* Takes over `fd`, and starts reading. `shared` outlives it. Returns false without memory. */
-bool endpoint_open(struct endpoint *endpoint, enum endpoint_role role, struct event_base *base,
+bool endpoint_open(struct endpoint *endpoint, enum endpoint_role role, struct wire_shared *wires,
                    struct pipe_shared *shared, int fd, const struct wire_handlers *handlers);
 /* Safe to repeat, and on a zeroed endpoint. */
 void endpoint_release(struct endpoint *endpoint);

@@ -45,14 +45,14 @@ static void on_tick(evutil_socket_t fd, short what, void *argument) {
     timer_start(&feed->tick, TICK_MILLISECONDS);
 }
 
-struct feed *feed_start(struct event_base *base, struct pipe_shared *shared,
+struct feed *feed_start(struct wire_shared *wires, struct pipe_shared *shared,
                         const struct port *port) {
     struct feed *feed = malloc(sizeof *feed);
     if (!feed)
         return NULL;
-    *feed = (struct feed){.lobby = {.base = base, .shared = shared}};
-    event_assign(&feed->door, base, port->fds[0], EV_READ | EV_PERSIST, on_knock, feed);
-    evtimer_assign(&feed->tick, base, on_tick, feed);
+    *feed = (struct feed){.lobby = {.wires = wires, .shared = shared}};
+    event_assign(&feed->door, wires->base, port->fds[0], EV_READ | EV_PERSIST, on_knock, feed);
+    evtimer_assign(&feed->tick, wires->base, on_tick, feed);
     timer_start(&feed->tick, 0);
     return feed;
 }

@@ -2,9 +2,8 @@
 #pragma once
 
 #include "net/port.h"
+#include "net/wire.h"
 #include "pipe/shared.h"
-
-#include <event2/event.h>
 
 /* A WebSocket to this path gets the first messages as fast as it reads, and then a Close. Any
  * other gets a few a second, without end. */
@@ -16,7 +15,7 @@ enum { FEED_SAMPLE_MESSAGES = 5000 };
 struct feed;
 
 /* Serves on `port`, which has one socket. The arguments outlive it. NULL without resources. */
-struct feed *feed_start(struct event_base *base, struct pipe_shared *shared,
+struct feed *feed_start(struct wire_shared *wires, struct pipe_shared *shared,
                         const struct port *port);
 /* Drops every visitor. NULL is ignored. */
 void feed_stop(struct feed *feed);

@@ -151,8 +151,7 @@ static void advance(struct visitor *visitor) {
 
 static void on_readable(struct wire *wire) {
     struct visitor *visitor = (struct visitor *)wire;
-    uint8_t space[ENDPOINT_READ_SIZE];
-    struct bytes in = wire_read(wire, space, sizeof space);
+    struct bytes in = wire_read(wire);
     if (visitor->state == VISIT_ASKING)
         read_request(visitor, &in);
     for (struct piece ignored; is_subscribed(visitor);) {
@@ -178,7 +177,7 @@ void visitor_admit(struct lobby *lobby, int fd, bool has_room) {
     lobby->count++;
     enter(visitor, VISIT_ASKING);
     market_start(&visitor->market);
-    if (!endpoint_open(&visitor->endpoint, ENDPOINT_SERVER, lobby->base, lobby->shared, fd,
+    if (!endpoint_open(&visitor->endpoint, ENDPOINT_SERVER, lobby->wires, lobby->shared, fd,
                        &handlers))
         drop(visitor);
 }

@@ -8,7 +8,7 @@
 
 /* The owner sets the first two members and zeroes the rest. */
 struct lobby {
-    struct event_base *base;
+    struct wire_shared *wires;
     struct pipe_shared *shared;
     size_t count;
     LIST_HEAD(, visitor) visitors;

@@ -3,8 +3,8 @@
 #include "net/clock.h"
 #include "net/relay/state.h"
 
-/* A peer that broke the protocol may never answer a Close, so it is not waited for in full. */
-enum { CULPRIT_GRACE_MILLISECONDS = 1000 };
+/* For a Close that may never be answered, when something else is waiting on the answer. */
+enum { GRACE_MILLISECONDS = 1000 };
 
 enum limit {
     LIMIT_REQUEST,
@@ -13,6 +13,9 @@ enum limit {
     LIMIT_IDLE,
     LIMIT_REST_CLIENT,
     LIMIT_REST_UPSTREAM,
+    LIMIT_PING,
+    LIMIT_DRAIN,
+    LIMIT_FAREWELL,
     LIMIT_CULPRIT,
     LIMIT_CLOSE,
 };
@@ -31,7 +34,7 @@ static void consider(struct deadline *next, enum limit limit, uint64_t since, ui
 static void consider_http(const struct relay *relay, struct deadline *next) {
     const struct exchange *exchange = relay->exchange;
     uint64_t since = relay->waiting_since;
-    uint64_t handshake_timeout = relay->listener->settings.handshake_timeout;
+    uint64_t handshake_timeout = relay->listener->settings->handshake_timeout;
     if (relay->phase == PHASE_DIALLING)
         consider(next, LIMIT_CONNECT, since, relay->settings->connect_timeout);
     else if (exchange->request_state == REQUEST_HEAD &&
@@ -50,26 +53,41 @@ static struct deadline next_deadline(const struct relay *relay) {
     struct deadline next = {.at = NEVER};
     if (relay->exchange)
         consider_http(relay, &next);
-    if (client->awake)
-        consider(&next, LIMIT_REST_CLIENT, client->heard_at, settings->idle_release);
-    if (upstream->awake)
-        consider(&next, LIMIT_REST_UPSTREAM, upstream->heard_at, settings->idle_release);
+    if (client->data_at != 0)
+        consider(&next, LIMIT_REST_CLIENT, client->data_at, settings->idle_release);
+    if (upstream->data_at != 0)
+        consider(&next, LIMIT_REST_UPSTREAM, upstream->data_at, settings->idle_release);
     if (!ending->begun) {
         uint64_t heard_at =
             client->heard_at > upstream->heard_at ? client->heard_at : upstream->heard_at;
         consider(&next, LIMIT_IDLE, heard_at, settings->idle_timeout);
+        if (relay->phase == PHASE_WEBSOCKET)
+            consider(&next, LIMIT_PING, relay->pinged_at, settings->ping_interval);
+        if (relay->drain_at != 0)
+            consider(&next, LIMIT_DRAIN, 0,
+                     relay->drain_at > clock_now() ? relay->drain_at : relay->drain_force_at);
         return next;
     }
+    if (ending->failure == FAILURE_SHUTDOWN && !relay->failed)
+        consider(&next, LIMIT_FAREWELL, relay->drain_at,
+                 size_min(GRACE_MILLISECONDS, settings->close_timeout / 2));
     if (relay->failed && ending->cause && ending->cause->owes_close)
-        consider(&next, LIMIT_CULPRIT, ending->moved_at, CULPRIT_GRACE_MILLISECONDS);
+        consider(&next, LIMIT_CULPRIT, ending->moved_at, GRACE_MILLISECONDS);
     consider(&next, LIMIT_CLOSE, ending->moved_at, settings->close_timeout);
     return next;
 }
 
 static void rest(struct leg *leg) {
-    leg->awake = false;
+    leg->data_at = 0;
     pipe_rest(&leg->pipe);
     worker_request_trim(leg->relay->worker);
+}
+
+static void ping(struct leg *to) {
+    struct buffer *out = &to->relay->worker->out;
+    if (to->wire.output == OUTPUT_CLEAR)
+        pipe_ping(&to->other->pipe, &to->pipe, out);
+    leg_flush_out(to);
 }
 
 /* Returns false if the relay is to be freed. */
@@ -92,6 +110,16 @@ static bool expire(struct relay *relay, enum limit limit) {
         break;
     case LIMIT_REST_UPSTREAM:
         rest(&relay->upstream);
+        break;
+    case LIMIT_PING:
+        relay->pinged_at = clock_now();
+        ping(&relay->client);
+        ping(&relay->upstream);
+        break;
+    case LIMIT_DRAIN: /* drain_advance sees to it */
+        break;
+    case LIMIT_FAREWELL:
+        relay_fail(relay, FAILURE_SHUTDOWN, NULL, NULL);
         break;
     case LIMIT_CULPRIT:
         relay->ending.cause->owes_close = false;
@@ -116,7 +144,7 @@ static void on_timer(evutil_socket_t fd, short what, void *argument) {
 
 void deadlines_init(struct relay *relay) {
     relay->timer_at = NEVER;
-    evtimer_assign(&relay->timer, relay->worker->base, on_timer, relay);
+    evtimer_assign(&relay->timer, relay->worker->wires.base, on_timer, relay);
 }
 
 void deadlines_update(struct relay *relay) {

@@ -10,7 +10,7 @@ void relay_begin_ending(struct relay *relay, enum failure failure, struct leg *c
 }
 
 /* Both peers get the same code, and a reason that says whose fault it was. */
-static void send_close(struct leg *to, enum failure failure, const struct leg *cause) {
+void leg_send_close(struct leg *to, enum failure failure, const struct leg *cause) {
     struct relay *relay = to->relay;
     struct pipe *pipe = &to->other->pipe;
     const struct failure_info *info = failure_info(failure);
@@ -37,8 +37,8 @@ void relay_fail(struct relay *relay, enum failure failure, struct leg *cause, co
         relay->ending.fault = fault;
 
     if (relay->phase == PHASE_WEBSOCKET) {
-        send_close(&relay->client, failure, cause);
-        send_close(&relay->upstream, failure, cause);
+        leg_send_close(&relay->client, failure, cause);
+        leg_send_close(&relay->upstream, failure, cause);
     } else {
         http_fail(relay, failure, fault);
     }
@@ -53,11 +53,19 @@ static void notice_end(struct leg *leg) {
     struct relay *relay = leg->relay;
     if (!wire_is_open(&leg->wire) || (!leg->wire.input_ended && leg->wire.output != OUTPUT_BROKEN))
         return;
-    if (leg->wire.input_ended) {
+    bool is_client = leg == &relay->client;
+    if (leg->wire.input_ended)
         leg->owes_close = false;
-        if (relay->phase == PHASE_HTTP)
-            http_input_ended(leg);
-    }
+    if (leg->wire.tls_fault && has_ended(leg))
+        relay_fail(relay, is_client ? FAILURE_CLIENT_TLS : FAILURE_UPSTREAM_TLS, leg,
+                   leg->wire.tls_fault);
+    else if (relay->phase == PHASE_DIALLING && !is_client)
+        relay_fail(relay, FAILURE_UPSTREAM_TLS, leg,
+                   "it closed the connection during the handshake");
+    else if (relay->phase == PHASE_HTTP && has_ended(leg))
+        http_input_ended(leg);
+    else if (relay->ending.failure == FAILURE_SHUTDOWN && has_ended(leg))
+        relay_fail(relay, FAILURE_SHUTDOWN, NULL, NULL);
     relay_begin_ending(relay, FAILURE_NONE, leg);
 }
 

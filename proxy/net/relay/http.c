@@ -1,27 +1,18 @@
-/* A relay while it speaks HTTP: routing, dialling, and the switch of protocols. */
+/* A relay while it speaks HTTP: routing, forwarding, and the switch of protocols. */
 #include "net/clock.h"
 #include "net/relay/state.h"
 
 #include <stdlib.h>
 
-enum { LOGGED_TEXT_MAX = 160 };
-
-static char *copy_for_log(struct bytes text) {
-    if (text.length == 0)
-        return NULL;
-    return strndup((const char *)text.data, size_min(text.length, LOGGED_TEXT_MAX));
-}
-
 bool http_start(struct relay *relay) {
     relay->exchange = calloc(1, sizeof *relay->exchange);
     if (relay->exchange)
-        relay->exchange->max_head = relay->listener->settings.max_head;
+        relay->exchange->max_head = relay->listener->settings->max_head;
     return relay->exchange != NULL;
 }
 
 void http_release(struct relay *relay) {
-    dial_cancel(relay->dial);
-    relay->dial = NULL;
+
     if (relay->exchange)
         exchange_release(relay->exchange);
     free(relay->exchange);
@@ -43,13 +34,44 @@ static const char *host_for_upstream(const struct settings *settings) {
     }
 }
 
-static void forward_request(struct relay *relay) {
+/* The nearest address in X-Forwarded-For that is not itself a trusted proxy, or else the first. */
+static struct bytes forwarded_client(const struct head *head,
+                                     const struct trusted_proxies *trusted) {
+    struct bytes client = {0};
+    struct bytes list;
+    for (struct bytes rest = head_fields(head); head_next_value(&rest, "X-Forwarded-For", &list);) {
+        while (list.length > 0) {
+            struct bytes hop = bytes_trim(bytes_take_until(&list, ','));
+            union ip_address address;
+            if (client.length == 0 || !ip_address_parse(hop, &address) ||
+                !trusted_proxies_contain(trusted, &address))
+                client = hop;
+        }
+    }
+    return client;
+}
+
+void http_forward(struct relay *relay) {
     const struct settings *settings = relay->settings;
+    const struct trusted_proxies *trusted = &relay->listener->settings->trusted_proxies;
+    const union ip_address *client = &relay->endpoints.source;
+    char address[IP_TEXT_SIZE];
+    struct origin origin = {
+        .address = client->any.sa_family == AF_UNIX ? NULL : ip_address_host(client, address),
+        .tls = relay->client.wire.tls != NULL,
+        .trusted = trusted_proxies_contain(trusted, client),
+    };
     struct forwarding forwarding = {
         .policy = &settings->policy,
         .base_path = settings->upstream.path,
         .host = host_for_upstream(settings),
+        .origin = settings->forwarded_headers ? &origin : NULL,
     };
+    if (origin.trusted) {
+        free(relay->forwarded_for);
+        relay->forwarded_for =
+            copy_for_log(forwarded_client(&relay->exchange->request.head, trusted));
+    }
     relay->phase = PHASE_HTTP;
     relay->waiting_since = clock_now();
     exchange_forward(relay->exchange, &forwarding, &relay->worker->out);
@@ -57,36 +79,26 @@ static void forward_request(struct relay *relay) {
     leg_wake(&relay->client);
 }
 
-static void on_dialled(void *owner, struct dial_result result) {
-    struct relay *relay = owner;
-    relay->dial = NULL;
-    if (result.failure)
-        relay_fail(relay, result.failure, &relay->upstream, result.fault);
-    else if (!leg_open(&relay->upstream, result.fd))
-        relay_fail(relay, FAILURE_NO_MEMORY, NULL, NULL);
-    else
-        forward_request(relay);
-    relay_settle(relay);
+static void set_route(struct relay *relay, const struct route *route) {
+    upstream_disconnect(relay);
+    relay->route = route;
+    relay->settings = route ? route->settings : relay->listener->settings;
+    tally_move(relay);
 }
 
-static void dial_upstream(struct relay *relay) {
-    struct dial_order order = {
-        .base = relay->worker->base,
-        .resolver = relay->worker->resolver,
-        .name_server = &relay->config->process.resolver,
-        .place = &relay->settings->upstream.place,
-        .done = on_dialled,
-        .owner = relay,
-    };
-    wire_close(&relay->upstream.wire);
-    buffer_release(&relay->upstream.unread);
-    relay->upstream.flow = FLOW_DRAINED;
-    relay->upstream_reused = false;
-    relay->phase = PHASE_DIALLING;
-    relay->waiting_since = clock_now();
-    relay->dial = dial_start(&order);
-    if (!relay->dial)
-        relay_fail(relay, FAILURE_NO_MEMORY, NULL, NULL);
+/* A balancer may keep a connection for days, so each request is routed by the newest rules. */
+static void follow_reload(struct relay *relay) {
+    struct generation *newest = relay->worker->generation;
+    struct generation *old = relay->generation;
+    const struct listener *listener =
+        newest == old ? NULL : generation_successor(newest, relay->listener);
+    /* One that was let in under other terms, with or without TLS, stays under those. */
+    if (!listener || !listener->tls != !relay->listener->tls)
+        return;
+    relay->generation = generation_hold(newest);
+    relay->listener = listener;
+    set_route(relay, NULL);
+    generation_release(old);
 }
 
 /* One client connection keeps one upstream connection, as NTLM needs, while its route stays. */
@@ -96,19 +108,22 @@ static void route_request(struct relay *relay) {
     free(relay->path);
     relay->path = copy_for_log(bytes_take_until(&target, '?')); /* a query may hold credentials */
     relay->requests++;
+    follow_reload(relay);
 
-    const struct section *route =
-        config_route(relay->config, relay->listener, request->host, request->target);
-    if (!route) {
+    const struct route *route =
+        generation_route(relay->generation, relay->listener, request->host, request->target);
+    relay->upstream_reused = route && route == relay->route;
+    if (route != relay->route)
+        set_route(relay, route);
+    counter_add(&relay->tally->requests, 1);
+    if (relay->refused)
+        relay_fail(relay, FAILURE_OVERLOADED, NULL, NULL);
+    else if (!route)
         relay_fail(relay, FAILURE_NO_ROUTE, &relay->client, NULL);
-    } else if (route == relay->route) {
-        relay->upstream_reused = true;
-        forward_request(relay);
-    } else {
-        relay->route = route;
-        relay->settings = &route->settings;
-        dial_upstream(relay);
-    }
+    else if (relay->upstream_reused)
+        http_forward(relay);
+    else
+        upstream_connect(relay);
 }
 
 /* The switch */
@@ -132,6 +147,8 @@ static void switch_protocols(struct relay *relay, enum phase phase) {
     if (phase == PHASE_WEBSOCKET) {
         start_pipe(&relay->client, &plan->client, &plan->upstream, &plan->client_answer);
         start_pipe(&relay->upstream, &plan->upstream, &plan->client, &plan->upstream_answer);
+        tally_agreement(relay, plan);
+        relay->pinged_at = clock_now();
     }
     http_release(relay);
     relay->phase = phase;
@@ -165,6 +182,7 @@ enum flow http_consume(struct leg *from, struct bytes *in) {
     struct relay *relay = from->relay;
     struct exchange *exchange = relay->exchange;
     bool from_client = from == &relay->client;
+    from->heard_at = clock_now();
     if (from_client && relay->requests > 0 && exchange_is_idle(exchange))
         relay->waiting_since = clock_now();
     int step = (from_client ? exchange_from_client : exchange_from_upstream)(exchange, in,
@@ -184,7 +202,9 @@ enum flow http_consume(struct leg *from, struct bytes *in) {
 
 void http_fail(struct relay *relay, enum failure failure, const char *fault) {
     struct buffer *out = &relay->worker->out;
-    if (relay->exchange) {
+    if (relay->phase == PHASE_DIALLING)
+        upstream_disconnect(relay);
+    if (relay->exchange && wire_is_ready(&relay->client.wire)) {
         relay->exchange->fault = fault;
         exchange_refuse(relay->exchange, failure, out);
     }

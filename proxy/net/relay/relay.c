@@ -27,19 +27,27 @@ static void leg_release(struct leg *leg) {
     free(leg->extensions);
 }
 
+static void give_up_place(struct worker *worker, struct generation *generation, bool refused) {
+    generation_release(generation);
+    worker->relay_count--;
+    atomic_fetch_sub(refused ? &worker->commons->refusing : &worker->commons->admitted, 1);
+}
+
 void relay_free(struct relay *relay) {
     struct worker *worker = relay->worker;
     relay_report(relay);
+    tally_end(relay);
     leave_turn_list(relay);
     TAILQ_REMOVE(&worker->relays, relay, link);
     event_del(&relay->timer);
+    upstream_disconnect(relay);
     leg_release(&relay->client);
     leg_release(&relay->upstream);
     http_release(relay);
-    config_release(relay->config);
+    give_up_place(worker, relay->generation, relay->refused);
     free(relay->path);
+    free(relay->forwarded_for);
     free(relay);
-    worker->relay_count--;
 }
 
 void leg_flush_out(struct leg *leg) {
@@ -61,11 +69,17 @@ static enum flow relay_frames(struct leg *from, struct bytes *in) {
     struct relay *relay = from->relay;
     struct buffer *out = &relay->worker->out;
     bool was_open = from->pipe.state == PIPE_OPEN;
+    uint64_t carried = from->pipe.plain_bytes + from->pipe.messages;
     int status = pipe_feed(&from->pipe, in, out);
+    /* Pings do not keep compression memory awake, and answers to our own do not count at all. */
+    if (from->pipe.plain_bytes + from->pipe.messages != carried)
+        from->data_at = from->heard_at = clock_now();
+    else if (out->length > 0)
+        from->heard_at = clock_now();
     /* Even without memory, `out` holds only what was accepted before that. */
     wire_write(&from->other->wire, buffer_bytes(out));
     buffer_clear(out);
-    from->awake = true;
+
     if (status < 0) {
         relay_fail(relay, -status, status == -FAILURE_NO_MEMORY ? NULL : from, NULL);
         return FLOW_MORE;
@@ -80,6 +94,7 @@ static enum flow relay_frames(struct leg *from, struct bytes *in) {
 
 static enum flow pass_bytes(struct leg *from, struct bytes *in) {
     struct bytes all = bytes_take(in, in->length);
+    from->heard_at = clock_now();
     wire_write(&from->other->wire, all);
     if (from->pipe.state == PIPE_VERBATIM)
         pipe_watch(&from->pipe, all);
@@ -88,7 +103,8 @@ static enum flow pass_bytes(struct leg *from, struct bytes *in) {
 
 /* Deals with as much of `in` as one turn allows. */
 static void consume(struct leg *from, struct bytes *in) {
-    from->heard_at = clock_now();
+    if (from->relay->phase == PHASE_GREETING)
+        greeting_consume(from->relay, in);
     switch (from->relay->phase) {
     case PHASE_WEBSOCKET:
         from->flow = (from->pipe.state == PIPE_VERBATIM ? pass_bytes : relay_frames)(from, in);
@@ -100,6 +116,7 @@ static void consume(struct leg *from, struct bytes *in) {
     case PHASE_DIALLING:
         from->flow = http_consume(from, in);
         break;
+    case PHASE_GREETING:
     case PHASE_LINGER:
         bytes_take(in, in->length);
         from->flow = FLOW_DRAINED;
@@ -110,7 +127,9 @@ static void consume(struct leg *from, struct bytes *in) {
 static void on_readable(struct wire *wire) {
     struct leg *leg = (struct leg *)wire;
     struct relay *relay = leg->relay;
-    struct bytes in = wire_read(wire, relay->worker->in, READ_SIZE);
+    struct bytes in = wire_read(wire);
+    if (relay->phase == PHASE_DIALLING && leg == &relay->upstream)
+        upstream_check_ready(relay);
     if (in.length > 0)
         consume(leg, &in);
     buffer_append(&leg->unread, in);
@@ -131,7 +150,7 @@ bool leg_open(struct leg *leg, int fd) {
     static const struct wire_handlers handlers = {on_readable, on_flushed};
     leg->flow = FLOW_DRAINED;
     leg->heard_at = clock_now();
-    return wire_open(&leg->wire, leg->relay->worker->base, fd, &handlers);
+    return wire_open(&leg->wire, &leg->relay->worker->wires, fd, &handlers);
 }
 
 /* Backpressure: while anything is queued for one leg, the other's input stands still. */
@@ -171,6 +190,8 @@ static void settle_input(struct leg *leg) {
 }
 
 void relay_settle(struct relay *relay) {
+    if (relay->drain_at != 0)
+        drain_advance(relay);
     if (ending_advance(relay)) {
         relay_free(relay);
         return;
@@ -178,6 +199,7 @@ void relay_settle(struct relay *relay) {
     settle_input(&relay->client);
     settle_input(&relay->upstream);
     deadlines_update(relay);
+    tally_traffic(relay);
 }
 
 void relay_abort(struct relay *relay) {
@@ -189,25 +211,27 @@ void relay_start(struct worker *worker, const struct arrival *arrival) {
     struct relay *relay = malloc(sizeof *relay);
     if (!relay) {
         close(arrival->fd);
-        config_release(arrival->config);
-        worker->relay_count--;
+        give_up_place(worker, arrival->generation, arrival->refused);
         return;
     }
     uint64_t now = clock_now();
     *relay = (struct relay){
         .worker = worker,
-        .settings = &arrival->listener->settings,
+        .settings = arrival->listener->settings,
         .client = {.relay = relay, .other = &relay->upstream},
         .upstream = {.relay = relay, .other = &relay->client},
         .waiting_since = now,
         .id = arrival->id,
         .started_at = now,
-        .address = arrival->address,
-        .config = arrival->config,
+        .refused = arrival->refused,
+        .endpoints = {.source = arrival->address},
+        .generation = arrival->generation,
         .listener = arrival->listener,
     };
     TAILQ_INSERT_TAIL(&worker->relays, relay, link);
     deadlines_init(relay);
+    tally_move(relay);
+    greeting_start(relay);
     if (!leg_open(&relay->client, arrival->fd) || !http_start(relay))
         relay_fail(relay, FAILURE_NO_MEMORY, NULL, NULL);
     relay_settle(relay);

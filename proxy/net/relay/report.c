@@ -4,12 +4,28 @@
 
 #include <stdio.h>
 
+enum { LOGGED_TEXT_MAX = 160 };
+
+char *copy_for_log(struct bytes text) {
+    if (text.length == 0)
+        return NULL;
+    return strndup((const char *)text.data, size_min(text.length, LOGGED_TEXT_MAX));
+}
+
 static void log_who(struct log_line *line, const struct relay *relay) {
     char address[IP_TEXT_SIZE];
     log_number(line, "conn", relay->id);
-    log_text(line, "client", ip_address_text(&relay->address, address));
-    if (relay->route)
-        log_text(line, "upstream", relay->settings->upstream.place.text);
+    log_text(line, "client", ip_address_text(&relay->endpoints.source, address));
+    if (relay->forwarded_for)
+        log_text(line, "forwarded_for", relay->forwarded_for);
+    if (relay->route) {
+        const struct upstream *upstream = &relay->settings->upstream;
+        log_text(line, "route", relay->route->name);
+        log_text(line, "upstream",
+                 upstream->original && relay->endpoints.destination.any.sa_family != AF_UNSPEC
+                     ? ip_address_text(&relay->endpoints.destination, address)
+                     : upstream->place.text);
+    }
     if (relay->path)
         log_text(line, "path", relay->path);
 }
@@ -72,11 +88,11 @@ static enum log_level level_of(const struct relay *relay) {
 }
 
 void relay_report(const struct relay *relay) {
-    /* A balancer's check that only connects is not worth a line. */
-    if (relay->client.wire.bytes_in == 0 && relay->ending.failure == FAILURE_NONE)
+    /* A balancer's check, which only connects, is not worth a line. */
+    if (relay->requests == 0 && relay->ending.failure == FAILURE_NONE)
         return;
     struct log_line line;
-    if (!log_begin(&line, relay->worker->log, level_of(relay), "closed"))
+    if (!log_begin(&line, relay->worker->commons->log, level_of(relay), "closed"))
         return;
     log_who(&line, relay);
     log_traffic(&line, relay);

@@ -11,8 +11,9 @@
 #include "pipe/pipe.h"
 
 enum phase {
-    PHASE_HTTP,      /* requests and responses */
-    PHASE_DIALLING,  /* a request waits for its upstream */
+    PHASE_GREETING, /* before the client's PROXY header and first TLS record, where those are due */
+    PHASE_HTTP,     /* requests and responses */
+    PHASE_DIALLING, /* a request waits for its upstream's connection and TLS handshake */
     PHASE_WEBSOCKET, /* frames, through the pipes */
     PHASE_TUNNEL,    /* another protocol, as bytes */
     PHASE_LINGER,    /* HTTP or a tunnel has failed; input is dropped while the output drains */
@@ -25,15 +26,24 @@ enum flow {
     FLOW_WAITING, /* it needs the other leg to act first */
 };
 
+/* How much of a leg's traffic is in the metrics already. */
+struct published {
+    uint64_t messages;
+    uint64_t plain_bytes;
+    uint64_t wire_bytes_in;
+    uint64_t wire_bytes_out;
+};
+
 struct leg {
     struct wire wire; /* first, so that its callbacks find the leg */
     struct relay *relay;
     struct leg *other;
     enum flow flow;
-    bool awake;        /* its pipe may hold memory that a rest would give back */
     bool owes_close;   /* it was sent a Close, and is given time to answer */
     uint64_t heard_at; /* when its input last moved */
+    uint64_t data_at;  /* when its pipe last carried data; 0 while that is at rest */
     struct buffer unread;
+    struct published published;
     struct pipe pipe; /* from this leg to the other */
     char *extensions; /* what it agreed on, for the log; or NULL */
 };
@@ -52,29 +62,38 @@ struct ending {
 struct relay {
     struct worker *worker;
     const struct settings *settings; /* the route's, or the listener's until there is a route */
+    struct tally *tally;             /* the route's, or the one for no route */
+    struct exchange *exchange;       /* until the protocol switches */
     enum phase phase;
     bool wants_turn;
     bool failed; /* nothing more is relayed */
     uint64_t timer_at;
+    uint64_t pinged_at;
+    uint64_t drain_at;       /* from then on it ends at the next quiet moment; 0 unless draining */
+    uint64_t drain_force_at; /* and then, quiet or not */
     struct ending ending;
     struct leg client;
     struct leg upstream;
 
-    struct exchange *exchange; /* until the protocol switches */
-    uint64_t waiting_since;    /* for a head or a connection */
+    uint64_t waiting_since; /* for a head or a connection */
     uint64_t requests;
     int status;           /* of the latest response */
     bool upstream_reused; /* it has carried an earlier request */
+    bool refused;
+    bool awaits_proxy_header;
+    struct buffer greeting; /* the PROXY header so far */
     struct dial *dial;
+    struct outbound *outbound; /* or NULL */
     struct event timer;
 
     uint64_t id;
     uint64_t started_at;
-    union ip_address address;
-    char *path; /* of the latest request, for the log; or NULL */
-    struct config *config;
-    const struct section *listener;
-    const struct section *route; /* NULL until a request has come */
+    struct endpoints endpoints; /* the destination is AF_UNSPEC until it is needed */
+    char *path;                 /* of the latest request, for the log; or NULL */
+    char *forwarded_for;        /* the client that a trusted proxy named, for the log; or NULL */
+    struct generation *generation;
+    const struct listener *listener;
+    const struct route *route; /* NULL until a request has come */
     TAILQ_ENTRY(relay) link;
     TAILQ_ENTRY(relay) turn_link;
 };
@@ -91,10 +110,26 @@ void relay_settle(struct relay *relay);
 /* Logs the relay's line, closes its sockets and frees it. */
 void relay_free(struct relay *relay);
 
+/* greeting.c: what comes before HTTP */
+
+void greeting_start(struct relay *relay);
+/* Once the phase has moved on, `in` is what is left, decrypted. */
+void greeting_consume(struct relay *relay, struct bytes *in);
+
+/* upstream.c: the way to a route's upstream */
+
+/* Connects afresh, and then calls http_forward. */
+void upstream_connect(struct relay *relay);
+/* To be called after each read of the upstream in PHASE_DIALLING. */
+void upstream_check_ready(struct relay *relay);
+void upstream_disconnect(struct relay *relay);
+
 /* http.c: up to the switch of protocols */
 
 /* Returns false without memory. */
 bool http_start(struct relay *relay);
+/* Sends the request that has been routed. */
+void http_forward(struct relay *relay);
 enum flow http_consume(struct leg *from, struct bytes *in);
 void http_input_ended(struct leg *leg);
 /* Gives up on HTTP, telling the client why if it still can be told. */
@@ -107,6 +142,8 @@ void http_release(struct relay *relay);
 void relay_begin_ending(struct relay *relay, enum failure failure, struct leg *cause);
 /* Stops relaying, and tells both peers why after what they are already owed. */
 void relay_fail(struct relay *relay, enum failure failure, struct leg *cause, const char *fault);
+/* Ends the pipe toward `to` with a Close that tells of `failure`. */
+void leg_send_close(struct leg *to, enum failure failure, const struct leg *cause);
 /* Passes on the end of each direction. Returns true when nothing is left to do. */
 bool ending_advance(struct relay *relay);
 /* Whether the peers have taken any bytes since the last call. */
@@ -114,12 +151,27 @@ bool ending_has_moved(struct relay *relay);
 /* Why a relay that is about to be freed has ended. */
 enum failure ending_outcome(const struct relay *relay);
 
+/* drain.c */
+
+/* Ends the relay if its time has come and the moment is right. */
+void drain_advance(struct relay *relay);
+
 /* deadlines.c */
 
 void deadlines_init(struct relay *relay);
 /* Makes sure that the timer runs no later than the next deadline. */
 void deadlines_update(struct relay *relay);
 
-/* report.c */
+/* tally.c: the metrics */
 
+/* Counts from here on under `relay->route`, or under no route. */
+void tally_move(struct relay *relay);
+void tally_traffic(struct relay *relay);
+void tally_agreement(struct relay *relay, const struct plan *plan);
+void tally_end(struct relay *relay);
+
+/* report.c: the log */
+
+/* A bounded copy of a peer's text; NULL if it is empty, or without memory. */
+char *copy_for_log(struct bytes text);
 void relay_report(const struct relay *relay);
