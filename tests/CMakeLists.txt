@@ -15,6 +15,11 @@ foreach(source ${unit_sources})
   add_dependencies(unit_tests ${name})
 endforeach()
 
+# This one stands between the proxy and its allocators, to make them fail.
+foreach(function malloc calloc realloc reallocarray free pool_take)
+  target_link_options(test_no_memory PRIVATE LINKER:--wrap=${function})
+endforeach()
+
 add_subdirectory(bench)
 
 # The `reference` target writes the option table into the pages that list it.

@@ -22,3 +22,9 @@ void assert_bytes_equal(struct bytes actual, struct bytes expected) {
     if (expected.length > 0)
         assert_memory_equal(actual.data, expected.data, expected.length);
 }
+
+void assert_text_equal(struct bytes actual, const char *expected) {
+    if (!bytes_equal(actual, expected))
+        fail_msg("\"%.*s\" is not \"%s\"", (int)actual.length,
+                 actual.data ? (const char *)actual.data : "", expected);
+}

@@ -21,3 +21,5 @@ size_t random_below(struct random *random, size_t bound);
 void random_fill(struct random *random, uint8_t *data, size_t length);
 
 void assert_bytes_equal(struct bytes actual, struct bytes expected);
+/* Like assert_bytes_equal, but shows the two as text. */
+void assert_text_equal(struct bytes actual, const char *expected);

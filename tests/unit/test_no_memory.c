@@ -1,0 +1,243 @@
+/* Fails each allocation in turn. The linker sends this program's allocations here. */
+#include "support/pipe_rig.h"
+#include "support/sample_messages.h"
+#include "support/talk.h"
+
+/* A global, since malloc takes no context. */
+static struct {
+    size_t countdown; /* the allocation that takes it to 0 fails */
+    bool stays_short; /* and then so does every later one */
+    bool has_failed;
+    bool armed;
+    long live_blocks;
+} memory;
+
+static bool refuses(void) {
+    if (!memory.armed)
+        return false;
+    if (memory.has_failed)
+        return memory.stays_short;
+    return memory.has_failed = --memory.countdown == 0;
+}
+
+static void *counted(void *block, const void *old) {
+    memory.live_blocks += block && !old;
+    return block;
+}
+
+void *real_malloc(size_t size) __asm__("__real_malloc");
+void *real_calloc(size_t count, size_t size) __asm__("__real_calloc");
+void *real_realloc(void *old, size_t size) __asm__("__real_realloc");
+void *real_pool_take(struct pool *pool, size_t size) __asm__("__real_pool_take");
+void real_free(void *block) __asm__("__real_free");
+
+void *scarce_malloc(size_t size) __asm__("__wrap_malloc");
+void *scarce_calloc(size_t count, size_t size) __asm__("__wrap_calloc");
+void *scarce_realloc(void *old, size_t size) __asm__("__wrap_realloc");
+void *scarce_reallocarray(void *old, size_t count, size_t size) __asm__("__wrap_reallocarray");
+void *scarce_pool_take(struct pool *pool, size_t size) __asm__("__wrap_pool_take");
+void counted_free(void *block) __asm__("__wrap_free");
+
+void *scarce_malloc(size_t size) {
+    return refuses() ? NULL : counted(real_malloc(size), NULL);
+}
+
+void *scarce_calloc(size_t count, size_t size) {
+    return refuses() ? NULL : counted(real_calloc(count, size), NULL);
+}
+
+void *scarce_realloc(void *old, size_t size) {
+    return refuses() ? NULL : counted(real_realloc(old, size), old);
+}
+
+void *scarce_reallocarray(void *old, size_t count, size_t size) {
+    return scarce_realloc(old, count * size);
+}
+
+void *scarce_pool_take(struct pool *pool, size_t size) {
+    return refuses() ? NULL : real_pool_take(pool, size);
+}
+
+void counted_free(void *block) {
+    memory.live_blocks -= block != NULL;
+    real_free(block);
+}
+
+/* `attempt` arms the memory for as long as it runs the proxy's code. */
+static void fail_each_allocation(void (*attempt)(const void *), const void *scenario) {
+    for (int stays_short = 0; stays_short <= 1; stays_short++) {
+        size_t turn = 0;
+        do {
+            long live_blocks = memory.live_blocks;
+            memory.countdown = ++turn;
+            memory.stays_short = stays_short;
+            memory.has_failed = false;
+            attempt(scenario);
+            assert_int_equal(memory.live_blocks, live_blocks);
+        } while (memory.has_failed);
+        assert_true(turn > 2);
+    }
+}
+
+static void assert_prefix(struct bytes part, struct bytes whole) {
+    assert_bytes_equal(part, bytes_take(&whole, part.length));
+}
+
+/* The pipe */
+
+struct traffic {
+    struct pipe_plan plan;
+    struct pipe_tuning tuning;
+    struct buffer stream;
+    size_t ends[6]; /* of each message */
+    struct buffer transcript;
+};
+
+static void write_traffic(struct traffic *traffic) {
+    static const size_t lengths[COUNT_OF(traffic->ends)] = {200, 60, 1500, 200, 9000, 200};
+    struct random random = {1};
+    struct buffer message = {0};
+    struct deflater peer;
+    deflater_open(&peer, traffic->plan.from);
+    for (size_t i = 0; i < COUNT_OF(lengths); i++) {
+        struct bytes plain =
+            sample_message(&message, &random, i == 1 ? SAMPLE_NOISE : SAMPLE_JSON, lengths[i]);
+        uint8_t rsv = traffic->plan.from.kind == CODEC_NONE ? 0 : RSV1;
+        frames_put(&traffic->stream, true, FIN | PING, BYTES("now"));
+        frames_put(&traffic->stream, true, FIN | rsv | BINARY,
+                   rsv ? deflater_pack(&peer, plain) : plain);
+        traffic->ends[i] = traffic->stream.length;
+        transcript_add(&traffic->transcript, PING, BYTES("now"));
+        transcript_add(&traffic->transcript, BINARY, plain);
+    }
+    deflater_close(&peer);
+    buffer_release(&message);
+}
+
+/* Cuts each ping, rests after every other message, and closes the pipe if it fails. */
+static int feed_traffic(const struct traffic *traffic, struct pipe *pipe, struct buffer *out,
+                        size_t *length_at_failure) {
+    struct bytes rest = buffer_bytes(&traffic->stream);
+    for (size_t i = 0; i < COUNT_OF(traffic->ends); i++) {
+        struct bytes message =
+            bytes_take(&rest, traffic->ends[i] - (traffic->stream.length - rest.length));
+        for (struct cut cut = {7, 700}; message.length > 0;) {
+            struct bytes part = cut_take(&cut, &message);
+            int status = pipe_feed(pipe, &part, out);
+            if (status != PIPE_DRAINED) {
+                *length_at_failure = out->length;
+                pipe_close(pipe, 1011, "", out);
+                return status;
+            }
+        }
+        if (i % 2)
+            pipe_rest(pipe);
+    }
+    return PIPE_DRAINED;
+}
+
+static void attempt_traffic(const void *scenario) {
+    const struct traffic *traffic = scenario;
+    struct buffer out = {0};
+    struct pipe pipe = {0};
+    size_t length_at_failure = 0;
+    int status = -FAILURE_NO_MEMORY;
+    memory.armed = true;
+    struct pool *pool = pool_new();
+    struct pipe_shared *shared = pool ? pipe_shared_new(pool) : NULL;
+    if (shared) {
+        pipe_init(&pipe, shared, &traffic->tuning, &traffic->plan);
+        status = feed_traffic(traffic, &pipe, &out, &length_at_failure);
+    }
+    pipe_release(&pipe);
+    pipe_shared_free(shared);
+    memory.armed = false;
+    assert_int_equal(pool ? pool_in_use(pool) : 0, 0);
+    pool_free(pool);
+
+    struct hearing heard = hear(buffer_bytes(&out), true, traffic->plan.to);
+    struct bytes transcript = buffer_bytes(&heard.transcript);
+    if (status == PIPE_DRAINED) {
+        assert_bytes_equal(transcript, buffer_bytes(&traffic->transcript));
+    } else {
+        assert_int_equal(status, -FAILURE_NO_MEMORY);
+        assert_true(memory.has_failed);
+        assert_int_equal(out.length > length_at_failure, pipe.state == PIPE_CLOSED);
+        if (pipe.state == PIPE_CLOSED)
+            transcript.length -= strlen("close(..) ");
+        assert_prefix(transcript, buffer_bytes(&traffic->transcript));
+    }
+    hearing_release(&heard);
+    buffer_release(&out);
+}
+
+static void a_pipe_fails_cleanly_or_carries_on(void **state) {
+    (void)state;
+    const struct codec_terms codecs[] = {PLAIN, DEFLATE, DEFLATE_NO_TAKEOVER};
+    for (size_t i = 0; i < 2 * COUNT_OF(codecs) * COUNT_OF(codecs); i++) {
+        struct traffic traffic = {
+            .plan = {.from_client = true,
+                     .from = codecs[i / 2 % COUNT_OF(codecs)],
+                     .to = codecs[i / 2 / COUNT_OF(codecs)]},
+            .tuning = USUAL_TUNING,
+        };
+        traffic.tuning.level = i % 2 ? 1 : LEVEL_FAST;
+        traffic.tuning.max_buffer = 2000;
+        write_traffic(&traffic);
+        fail_each_allocation(attempt_traffic, &traffic);
+        buffer_release(&traffic.stream);
+        buffer_release(&traffic.transcript);
+    }
+}
+
+/* The exchange */
+
+/* A buffer that has failed is dropped by its owner. Any other holds nothing but what is right. */
+static void check_heard(const struct speaker *short_of_memory, const struct speaker *at_ease,
+                        bool finished) {
+    struct bytes heard = buffer_bytes(&short_of_memory->heard);
+    if (finished)
+        assert_bytes_equal(heard, buffer_bytes(&at_ease->heard));
+    else if (!short_of_memory->heard.failed)
+        assert_prefix(heard, buffer_bytes(&at_ease->heard));
+}
+
+static void attempt_talk(const void *scenario) {
+    const struct talk *at_ease = scenario;
+    struct talk talk = talk_between(at_ease->client.script, at_ease->upstream.script);
+    talk.policy = at_ease->policy;
+    memory.armed = true;
+    int step = talk_run(&talk, (struct cut){50, 50});
+    memory.armed = false;
+    assert_int_equal(step, memory.has_failed ? -FAILURE_NO_MEMORY : STEP_WEBSOCKET);
+    check_heard(&talk.client, &at_ease->client, step == STEP_WEBSOCKET);
+    check_heard(&talk.upstream, &at_ease->upstream, step == STEP_WEBSOCKET);
+    talk_release(&talk);
+}
+
+static void an_exchange_fails_cleanly(void **state) {
+    (void)state;
+    struct buffer client = {0};
+    buffer_print(&client,
+                 "POST / HTTP/1.1\r\nCookie: %02000d\r\nContent-Length: 900\r\n\r\n%0900d"
+                 "%sSec-WebSocket-Extensions: x, permessage-deflate\r\n\r\n",
+                 0, 0, UPGRADE_REQUEST);
+    struct bytes upstream = BYTES("HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nhi" UPGRADE_RESPONSE
+                                  "Sec-WebSocket-Extensions: permessage-deflate\r\n\r\n");
+    for (enum mode mode = 0; mode < MODE_COUNT; mode++) {
+        struct talk talk = talk_between(buffer_bytes(&client), upstream);
+        talk.policy.mode = mode;
+        assert_int_equal(talk_run(&talk, UNCUT), STEP_WEBSOCKET);
+        fail_each_allocation(attempt_talk, &talk);
+        talk_release(&talk);
+    }
+    buffer_release(&client);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_pipe_fails_cleanly_or_carries_on),
+        cmocka_unit_test(an_exchange_fails_cleanly),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

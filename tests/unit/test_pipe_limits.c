@@ -1,0 +1,103 @@
+/* The pipe at the edges of max-message, max-buffer and min-size. */
+#include "support/pipe_rig.h"
+
+/* Makes `in` `count` messages of `length` equal bytes, compressed if the source leg is. */
+static void put_runs(struct rig *rig, size_t count, size_t length) {
+    struct buffer message = {0};
+    struct deflater peer;
+    deflater_open(&peer, rig->plan.from);
+    memset(buffer_reserve(&message, length), 'a', length);
+    message.length = length;
+    buffer_clear(&rig->in);
+    while (count-- > 0) {
+        if (rig->plan.from.kind == CODEC_NONE)
+            rig_put(rig, FIN | TEXT, buffer_bytes(&message));
+        else
+            rig_put(rig, FIN | RSV1 | TEXT, deflater_pack(&peer, buffer_bytes(&message)));
+    }
+    deflater_close(&peer);
+    buffer_release(&message);
+}
+
+static const size_t edges[] = {100, PIECE_MAX - 1, PIECE_MAX, PIECE_MAX + 1, 2 * (size_t)PIECE_MAX};
+static const struct cut cuts[] = {{SIZE_MAX, SIZE_MAX}, {7, 7}};
+
+static void max_message_holds_for_each_message_to_the_byte(void **state) {
+    struct rig *rig = *state;
+    rig->plan.from = DEFLATE;
+    for (size_t i = 0; i < 2 * COUNT_OF(edges); i++) {
+        size_t limit = rig->tuning.max_message = edges[i / 2];
+        put_runs(rig, 2, limit);
+        assert_int_equal(rig_run(rig, cuts[i % 2]), FAILURE_NONE);
+        assert_int_equal(rig->heard.transcript.length, 2 * (limit + strlen("text() ")));
+        put_runs(rig, 1, limit + 1);
+        assert_int_equal(rig_run(rig, cuts[i % 2]), FAILURE_MESSAGE_TOO_BIG);
+        assert_int_equal(rig->heard.transcript.length, 0);
+    }
+}
+
+static void a_bomb_comes_out_in_bounded_turns_until_max_message(void **state) {
+    struct rig *rig = *state;
+    rig->plan.from = DEFLATE;
+    rig->tuning.max_message = 4 << 20;
+    rig->tuning.max_buffer = 100000;
+    put_runs(rig, 1, 8 << 20);
+    assert_int_equal(rig_run(rig, UNCUT), FAILURE_MESSAGE_TOO_BIG);
+    assert_in_range(rig->largest_turn, 1, rig->tuning.max_buffer + 2 * (size_t)PIECE_MAX);
+    assert_in_range(rig->out.length, 3 << 20, rig->tuning.max_message);
+    assert_int_equal(rig->heard.transcript.length, 0);
+}
+
+static void many_small_bombs_come_out_in_bounded_turns(void **state) {
+    struct rig *rig = *state;
+    rig->plan.from = DEFLATE;
+    put_runs(rig, 200, 10000);
+    assert_int_equal(rig_run(rig, UNCUT), FAILURE_NONE);
+    assert_int_equal(rig->pipe.messages, 200);
+    assert_in_range(rig->largest_turn, 1, 2 * (size_t)PIECE_MAX);
+}
+
+/* Runs one message through, and returns the first byte of the first frame that comes out. */
+static uint8_t form_of_run(struct rig *rig, size_t length, struct cut cut) {
+    put_runs(rig, 1, length);
+    assert_int_equal(rig_run(rig, cut), FAILURE_NONE);
+    assert_int_equal(rig->heard.transcript.length, length + strlen("text() "));
+    return rig->heard.data_frames[0].first_byte;
+}
+
+static void a_message_is_one_frame_up_to_max_buffer_and_then_streams(void **state) {
+    struct rig *rig = *state;
+    for (size_t i = 0; i < 2 * COUNT_OF(edges); i++) {
+        size_t limit = rig->tuning.max_buffer = edges[i / 2];
+        rig->plan = (struct pipe_plan){.to = DEFLATE};
+        assert_int_equal(form_of_run(rig, limit, cuts[i % 2]), FIN | RSV1 | TEXT);
+        assert_int_equal(form_of_run(rig, limit + 1, cuts[i % 2]), RSV1 | TEXT);
+        rig->plan.whole_compressed_only = true;
+        assert_int_equal(form_of_run(rig, limit, cuts[i % 2]), FIN | RSV1 | TEXT);
+        assert_int_equal(form_of_run(rig, limit + 1, cuts[i % 2]), TEXT);
+        rig->plan = (struct pipe_plan){.from = DEFLATE};
+        assert_int_equal(form_of_run(rig, limit, cuts[i % 2]), FIN | TEXT);
+        assert_int_equal(form_of_run(rig, limit + PIECE_MAX, cuts[i % 2]), TEXT);
+    }
+}
+
+static void a_message_is_compressed_from_min_size_on(void **state) {
+    struct rig *rig = *state;
+    rig->plan.to = DEFLATE;
+    for (size_t i = 0; i < COUNT_OF(edges); i++) {
+        rig->tuning.min_size = edges[i];
+        assert_int_equal(form_of_run(rig, edges[i] - 1, UNCUT), FIN | TEXT);
+        assert_int_equal(form_of_run(rig, edges[i], UNCUT), FIN | RSV1 | TEXT);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        RIG_TEST(max_message_holds_for_each_message_to_the_byte),
+        RIG_TEST(a_bomb_comes_out_in_bounded_turns_until_max_message),
+        RIG_TEST(many_small_bombs_come_out_in_bounded_turns),
+        RIG_TEST(a_message_is_one_frame_up_to_max_buffer_and_then_streams),
+        RIG_TEST(a_message_is_compressed_from_min_size_on),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
