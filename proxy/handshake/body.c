@@ -35,6 +35,7 @@ static void begin(struct body *body, llhttp_type_t type, const char *start_line)
 
 const char *body_begin_request(struct body *body, const struct head *head) {
     begin(body, HTTP_REQUEST, "POST / HTTP/1.1");
+    const char *fault;
     bool has_length = false;
     bool has_coding = false;
     struct field field;
@@ -50,13 +51,15 @@ const char *body_begin_request(struct body *body, const struct head *head) {
                 return "Transfer-Encoding is empty";
             has_coding = true;
         }
-        const char *fault = parse_line(body, field.line);
+        fault = parse_line(body, field.line);
         if (fault)
             return fault;
     }
     if (has_length && has_coding)
         return "it has both Content-Length and Transfer-Encoding";
-    return parse_line(body, BYTES(""));
+    fault = parse_line(body, BYTES(""));
+    /* llhttp refuses this, unless the request asks for an upgrade: then it sees no body. */
+    return has_coding && body->complete ? "its last Transfer-Encoding is not chunked" : fault;
 }
 
 const char *body_begin_response(struct body *body, const struct head *head) {

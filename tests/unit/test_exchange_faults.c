@@ -60,6 +60,12 @@ static void ambiguous_framing_never_reaches_the_server(void **state) {
         expect_never_forwarded(bytes_of(requests[i]));
 }
 
+static void an_upgrade_does_not_excuse_an_unknown_transfer_coding(void **state) {
+    (void)state;
+    expect_never_forwarded(BYTES(UPGRADE_REQUEST "Transfer-Encoding: xchunked\r\n\r\n"));
+    expect_never_forwarded(BYTES(UPGRADE_REQUEST "Transfer-Encoding: gzip\r\n\r\n"));
+}
+
 static void what_is_not_a_request_never_reaches_the_server(void **state) {
     (void)state;
     static const char *const requests[] = {
@@ -238,6 +244,7 @@ static void damaged_traffic_has_the_same_result_however_it_is_cut(void **state) 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(ambiguous_framing_never_reaches_the_server),
+        cmocka_unit_test(an_upgrade_does_not_excuse_an_unknown_transfer_coding),
         cmocka_unit_test(what_is_not_a_request_never_reaches_the_server),
         cmocka_unit_test(a_body_with_bad_chunks_never_reaches_its_end),
         cmocka_unit_test(a_bad_response_head_never_reaches_the_client),
