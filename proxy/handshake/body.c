@@ -1,5 +1,7 @@
 #include "handshake/body.h"
 
+enum { TWO_CRLFS = 0x0d0a0d0a };
+
 static int stop_at_end(llhttp_t *parser) {
     ((struct body *)parser->data)->complete = true;
     return HPE_PAUSED;
@@ -27,9 +29,9 @@ static const char *parse_line(struct body *body, struct bytes line) {
 /* llhttp gets a start line of our making, as it refuses methods and targets that servers take. */
 static void begin(struct body *body, llhttp_type_t type, const char *start_line) {
     static const llhttp_settings_t settings = {.on_message_complete = stop_at_end};
+    *body = (struct body){0};
     llhttp_init(&body->parser, type, &settings);
     body->parser.data = body;
-    body->complete = false;
     parse_line(body, bytes_of(start_line));
 }
 
@@ -57,6 +59,7 @@ const char *body_begin_request(struct body *body, const struct head *head) {
     }
     if (has_length && has_coding)
         return "it has both Content-Length and Transfer-Encoding";
+    body->chunked_request = has_coding;
     fault = parse_line(body, BYTES(""));
     /* llhttp refuses this, unless the request asks for an upgrade: then it sees no body. */
     return has_coding && body->complete ? "its last Transfer-Encoding is not chunked" : fault;
@@ -81,9 +84,22 @@ const char *body_begin_response(struct body *body, const struct head *head) {
     return parse_line(body, BYTES(""));
 }
 
+static void note_last_bytes(struct body *body, struct bytes passed) {
+    bytes_take(&passed, passed.length - size_min(passed.length, sizeof body->last_bytes));
+    for (size_t i = 0; i < passed.length; i++)
+        body->last_bytes = body->last_bytes << 8 | passed.data[i];
+}
+
 const char *body_pass(struct body *body, struct bytes *in, struct buffer *out) {
-    struct bytes before = *in;
-    const char *fault = parse(body, in);
-    buffer_append(out, bytes_take(&before, before.length - in->length));
-    return fault;
+    struct bytes rest = *in;
+    const char *fault = parse(body, &rest);
+    if (fault)
+        return fault;
+    size_t length = in->length - rest.length;
+    note_last_bytes(body, (struct bytes){in->data, length});
+    /* llhttp 8 lets a bare LF end the trailers, where another server would read on. */
+    if (body->complete && body->chunked_request && body->last_bytes != TWO_CRLFS)
+        return "its chunks end without a carriage return";
+    buffer_append(out, bytes_take(in, length));
+    return NULL;
 }

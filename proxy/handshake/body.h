@@ -11,6 +11,8 @@
 struct body {
     llhttp_t parser;
     bool complete;
+    bool chunked_request;
+    uint32_t last_bytes; /* the latest four, with the very last lowest */
 };
 
 /* Checks every field, and refuses framing that two servers could read differently. */

@@ -120,6 +120,12 @@ static void a_body_with_bad_chunks_never_reaches_its_end(void **state) {
         expect_never_finished(bodies[i]);
 }
 
+static void a_bare_line_feed_does_not_end_a_chunked_request(void **state) {
+    (void)state;
+    expect_never_finished("0\r\n\n");
+    expect_never_finished("0\r\nA: b\r\n\nC: d\r\n\r\n");
+}
+
 static void a_bad_response_head_never_reaches_the_client(void **state) {
     (void)state;
     static const char *const responses[] = {
@@ -247,6 +253,7 @@ int main(void) {
         cmocka_unit_test(an_upgrade_does_not_excuse_an_unknown_transfer_coding),
         cmocka_unit_test(what_is_not_a_request_never_reaches_the_server),
         cmocka_unit_test(a_body_with_bad_chunks_never_reaches_its_end),
+        cmocka_unit_test(a_bare_line_feed_does_not_end_a_chunked_request),
         cmocka_unit_test(a_bad_response_head_never_reaches_the_client),
         cmocka_unit_test(only_blank_lines_may_follow_a_response),
         cmocka_unit_test(max_head_bounds_both_heads),
