@@ -65,6 +65,14 @@ const char *body_begin_request(struct body *body, const struct head *head) {
     return has_coding && body->complete ? "its last Transfer-Encoding is not chunked" : fault;
 }
 
+/* Without the stray white space that clients overlook and llhttp does not. */
+static const char *parse_trimmed_field(struct body *body, struct field field) {
+    const char *fault = parse(body, &field.name);
+    if (!fault)
+        fault = parse(body, &BYTES(": "));
+    return fault ? fault : parse_line(body, field.value);
+}
+
 const char *body_begin_response(struct body *body, const struct head *head) {
     begin(body, HTTP_RESPONSE, "HTTP/1.1 200 OK");
     struct bytes length = {0};
@@ -74,10 +82,11 @@ const char *body_begin_response(struct body *body, const struct head *head) {
             if (length.data && bytes_same(length, field.value))
                 continue;
             length = field.value;
-        } else if (!bytes_match(field.name, "Transfer-Encoding")) {
+        } else if (!bytes_match(field.name, "Transfer-Encoding") ||
+                   bytes_match(field.value, "identity")) { /* RFC 2616's word for none */
             continue;
         }
-        const char *fault = parse_line(body, field.line);
+        const char *fault = parse_trimmed_field(body, field);
         if (fault)
             return fault;
     }

@@ -73,6 +73,15 @@ static void odd_responses_of_old_servers_pass(void **state) {
     expect_relayed(GET, OK "Content-Length: 2\r\nContent-Length: 2\r\n\r\nhi", 1);
 }
 
+static void odd_framing_of_old_servers_passes(void **state) {
+    (void)state;
+    expect_relayed(GET GET, OK "Content-Length : 2\r\n\r\nhi" OK_HI, 2);
+    expect_relayed(GET GET, OK "Content-Length: 2\t\r\n\r\nhi" OK_HI, 2);
+    expect_relayed(GET GET, OK "Transfer-Encoding: chunked\t\r\n\r\n0\r\n\r\n" OK_HI, 2);
+    expect_relayed(GET GET, OK "Transfer-Encoding: identity\r\nContent-Length: 2\r\n\r\nhi" OK_HI,
+                   2);
+}
+
 static void a_server_may_answer_before_the_body_has_ended(void **state) {
     (void)state;
     struct talk talk = talk_between(BYTES(POST "Content-Length: 3\r\n\r\na"), BYTES(OK_HI));
@@ -170,6 +179,7 @@ int main(void) {
         cmocka_unit_test(some_responses_have_no_body_whatever_their_fields_say),
         cmocka_unit_test(unusual_requests_pass),
         cmocka_unit_test(odd_responses_of_old_servers_pass),
+        cmocka_unit_test(odd_framing_of_old_servers_passes),
         cmocka_unit_test(a_server_may_answer_before_the_body_has_ended),
         cmocka_unit_test(an_upgrade_follows_a_refusal_and_leaves_the_frames_behind_it),
         cmocka_unit_test(other_upgrades_become_tunnels),
