@@ -110,6 +110,19 @@ static void a_borrowed_stream_holds_nothing_of_its_last_user(void **state) {
     first->methods->free(first);
 }
 
+static void a_peer_that_ignores_no_context_takeover_is_understood(void **state) {
+    for (struct cut cut = {0}; cut_next(&cut, HELLO_AGAIN.length);) {
+        struct decoder *decoder = new_decoder(state, DEFLATE_NO_TAKEOVER);
+        expect_message(decoder, HELLO, cut, 64, BYTES("Hello"));
+        for (int i = 0; i < 2 * PROBATION_MESSAGES; i++) {
+            expect_message(decoder, HELLO_AGAIN, cut, 64, BYTES("Hello"));
+            if (i % 5 == 0)
+                decoder->methods->rest(decoder);
+        }
+        decoder->methods->free(decoder);
+    }
+}
+
 static void peers_that_honour_no_context_takeover_end_up_with_no_memory(void **state) {
     const struct rig *rig = *state;
     struct decoder *decoders[4];
@@ -157,6 +170,7 @@ int main(void) {
         RIG_TEST(a_tail_that_was_left_on_does_no_harm),
         RIG_TEST(data_that_is_cut_short_or_corrupt_is_refused),
         RIG_TEST(a_borrowed_stream_holds_nothing_of_its_last_user),
+        RIG_TEST(a_peer_that_ignores_no_context_takeover_is_understood),
         RIG_TEST(peers_that_honour_no_context_takeover_end_up_with_no_memory),
         RIG_TEST(resting_keeps_only_the_filled_part_of_the_window),
     };

@@ -21,8 +21,9 @@ static bool keeps_window(const struct zlib_decoder *decoder) {
     return decoder->terms.takeover || decoder->probation > 0;
 }
 
-/* Tries the start of a message on an empty window, where a reference to an earlier one fails. */
-static void test_promise(struct zlib_decoder *decoder, struct bytes start) {
+/* Tries the start of a message on an empty window, where a reference to an earlier one fails.
+ * Passing counts only if no such reference can follow: the message is whole, or fills a window. */
+static void test_promise(struct zlib_decoder *decoder, struct bytes start, bool whole) {
     struct zlib_shared *shared = decoder->shared;
     struct zlib_stream *trial = zlib_stream_take(shared, ZLIB_INFLATE, decoder->terms.window_bits);
     if (!trial)
@@ -33,14 +34,14 @@ static void test_promise(struct zlib_decoder *decoder, struct bytes start) {
     trial->z.avail_out = sizeof shared->scratch;
     if (inflate(&trial->z, Z_SYNC_FLUSH) == Z_DATA_ERROR)
         decoder->terms.takeover = true;
-    else if (trial->z.total_out > 0)
+    else if (trial->z.total_out >= (whole ? 1 : 1U << decoder->terms.window_bits))
         decoder->probation--;
     zlib_stream_give(shared, trial);
 }
 
-static bool begin_message(struct zlib_decoder *decoder, struct bytes start) {
+static bool begin_message(struct zlib_decoder *decoder, struct bytes start, bool whole) {
     if (!decoder->terms.takeover && decoder->probation > 0)
-        test_promise(decoder, start);
+        test_promise(decoder, start, whole);
     if (!decoder->stream)
         decoder->stream = zlib_stream_resume(decoder->shared, ZLIB_INFLATE,
                                              decoder->terms.window_bits, &decoder->saved);
@@ -98,7 +99,7 @@ static enum decode_result decode(struct decoder *base, struct bytes *in, bool la
                                  struct buffer *out, size_t room) {
     struct zlib_decoder *decoder = (struct zlib_decoder *)base;
     uint8_t *start = buffer_reserve(out, room);
-    if (!start || (!decoder->in_message && !begin_message(decoder, *in)))
+    if (!start || (!decoder->in_message && !begin_message(decoder, *in, last)))
         return DECODE_NO_MEMORY;
     z_stream *z = &decoder->stream->z;
     z->next_out = start;
