@@ -20,8 +20,10 @@ void pipe_release(struct pipe *pipe) {
 void pipe_watch(struct pipe *pipe, struct bytes in) {
     const struct frame_header *header = &pipe->reader.frames.header;
     while (reader_skim(&pipe->reader, &in)) {
-        if (header->opcode == OPCODE_CLOSE && pipe->close_code == 0)
-            pipe->close_code = close_code(buffer_bytes(&pipe->reader.control));
+        if (header->opcode == OPCODE_CLOSE && pipe->close_code == 0) {
+            uint16_t code = close_code(buffer_bytes(&pipe->reader.control));
+            pipe->close_code = code != 0 ? code : CLOSE_NO_STATUS;
+        }
         if (pipe->state == PIPE_VERBATIM && !opcode_is_control(header->opcode)) {
             pipe->messages += header->final;
             pipe->plain_bytes += header->length;
@@ -101,7 +103,8 @@ void pipe_close(struct pipe *pipe, uint16_t code, const char *reason, struct buf
     bool closed =
         pipe->close_code != 0 || (between_frames(pipe) && writer_put(&pipe->writer, &close, out));
     pipe->state = closed ? PIPE_CLOSED : PIPE_CUT;
-    pipe_release(pipe);
+    reader_stop(&pipe->reader);
+    writer_release(&pipe->writer);
 }
 
 void pipe_rest(struct pipe *pipe) {

@@ -5,14 +5,11 @@
 
 static enum failure begin_frame(struct reader *reader) {
     const struct frame_header *header = &reader->frames.header;
+    buffer_clear(&reader->control);
     enum failure failure =
         frame_check(header, reader->from_client, reader->terms.kind != CODEC_NONE);
-    if (failure)
+    if (failure || opcode_is_control(header->opcode))
         return failure;
-    if (opcode_is_control(header->opcode)) {
-        buffer_clear(&reader->control);
-        return FAILURE_NONE;
-    }
     bool in_message = reader->message_opcode != OPCODE_CONTINUATION;
     if (header->opcode == OPCODE_CONTINUATION)
         return in_message ? FAILURE_NONE : FAILURE_STRAY_CONTINUATION;
@@ -158,9 +155,13 @@ void reader_rest(struct reader *reader) {
         reader->decoder->methods->rest(reader->decoder);
 }
 
-void reader_release(struct reader *reader) {
+void reader_stop(struct reader *reader) {
     if (reader->decoder)
         reader->decoder->methods->free(reader->decoder);
     reader->decoder = NULL;
+}
+
+void reader_release(struct reader *reader) {
+    reader_stop(reader);
     buffer_release(&reader->control);
 }

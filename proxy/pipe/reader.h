@@ -36,4 +36,6 @@ int reader_next(struct reader *reader, struct bytes *in, struct piece *piece);
 bool reader_skim(struct reader *reader, struct bytes *in);
 
 void reader_rest(struct reader *reader);
+/* Gives back all that reader_skim does not need. */
+void reader_stop(struct reader *reader);
 void reader_release(struct reader *reader);

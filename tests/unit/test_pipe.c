@@ -161,6 +161,27 @@ static void a_message_that_is_cut_off_never_finishes(void **state) {
     for_each_plan(rig, check_cut_off);
 }
 
+static void a_closed_pipe_still_finds_the_sources_close(void **state) {
+    struct rig *rig = *state;
+    rig->plan.from_client = true;
+    rig_put(rig, FIN | PING, BYTES("\x03\xe8"));
+    rig_put(rig, FIN | BINARY, BYTES("\x88\x02\x03\xe8"));
+    rig_put(rig, FIN | CLOSE, BYTES("\x0f\xa0so long"));
+    for (size_t length = 0; length < rig->in.length; length++) {
+        struct bytes rest = buffer_bytes(&rig->in);
+        rig_restart(rig);
+        rig_feed(rig, bytes_take(&rest, length));
+        pipe_close(&rig->pipe, 1001, "", &rig->out);
+        assert_int_equal(rig->pipe.close_code, 0);
+        rig_feed(rig, rest);
+        assert_int_equal(rig->pipe.close_code, 4000);
+    }
+    rig_restart(rig);
+    pipe_close(&rig->pipe, 1001, "", &rig->out);
+    rig_feed(rig, BYTES("\x88\x82\0\0\0\0\0\0"));
+    assert_int_equal(rig->pipe.close_code, 1005);
+}
+
 static void a_verbatim_pipe_counts_what_it_does_not_judge(void **state) {
     struct rig *rig = *state;
     rig->plan = (struct pipe_plan){.from_client = true, .verbatim = true};
@@ -201,6 +222,7 @@ int main(void) {
         RIG_TEST(a_bad_header_fails_before_its_payload_comes),
         RIG_TEST(any_text_passes_when_the_check_is_off),
         RIG_TEST(a_message_that_is_cut_off_never_finishes),
+        RIG_TEST(a_closed_pipe_still_finds_the_sources_close),
         RIG_TEST(a_verbatim_pipe_counts_what_it_does_not_judge),
         RIG_TEST(each_frame_sent_upstream_has_a_fresh_mask),
     };
