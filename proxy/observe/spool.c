@@ -58,14 +58,26 @@ static bool take_batch(struct spool *spool) {
     return more;
 }
 
+static void release_batch(void *batch) {
+    buffer_release(batch);
+}
+
+/* The thread may be cancelled here. Leaving through a cleanup handler also lets AddressSanitizer
+ * know that the stack has unwound. */
+static void write_batch(struct spool *spool) {
+    pthread_cleanup_push(release_batch, &spool->writing);
+    pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, NULL);
+    write_all(spool->fd, buffer_bytes(&spool->writing));
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+    pthread_cleanup_pop(true);
+}
+
 static void *run(void *argument) {
     struct spool *spool = argument;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
     for (bool more = true; more;) {
-        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
         more = take_batch(spool);
-        pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, NULL);
-        write_all(spool->fd, buffer_bytes(&spool->writing));
-        buffer_release(&spool->writing);
+        write_batch(spool);
         if (more)
             poll(NULL, 0, GATHER_MILLISECONDS);
     }
@@ -104,7 +116,6 @@ void spool_free(struct spool *spool) {
         close(spool->next_fd);
     close(spool->fd);
     buffer_release(&spool->queued);
-    buffer_release(&spool->writing);
     free(spool);
 }
 

@@ -96,6 +96,17 @@ static void flood(struct log *log) {
         log_message(log, LEVEL_INFO, "%01000d", i);
 }
 
+static void a_stuck_reader_holds_up_neither_logging_nor_the_end(void **state) {
+    (void)state;
+    int reader;
+    struct log *log = piped_log(&reader);
+    flood(log);
+    log_free(log);
+    struct buffer text = read_and_close(reader);
+    assert_in_range(text.length, 1, FLOOD_LINES * 1000 / 2);
+    buffer_release(&text);
+}
+
 static void lines_that_were_dropped_are_reported_once_the_reader_is_back(void **state) {
     (void)state;
     int reader;
@@ -136,6 +147,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_peers_text_cannot_end_or_forge_a_text_line),
         cmocka_unit_test(a_peers_text_cannot_end_or_forge_a_json_line),
+        cmocka_unit_test(a_stuck_reader_holds_up_neither_logging_nor_the_end),
         cmocka_unit_test(lines_that_were_dropped_are_reported_once_the_reader_is_back),
         cmocka_unit_test(a_spool_keeps_records_whole_and_follows_a_redirection),
     };
