@@ -171,6 +171,27 @@ static void the_target_and_host_change_as_the_route_says(void **state) {
     }
 }
 
+static void expect_origin(struct origin origin, const char *forwarded) {
+    struct talk talk = talk_between(BYTES(POST "x-forwarded-for: b\r\nX-Forwarded-For: c\r\n"
+                                               "X-Forwarded-Proto: https\r\n\r\n"),
+                                    BYTES(""));
+    talk.origin = &origin;
+    assert_int_equal(talk_run(&talk, UNCUT), STEP_DRAINED);
+    assert_text_equal(buffer_bytes(&talk.upstream.heard), forwarded);
+    talk_release(&talk);
+}
+
+static void only_a_trusted_peer_has_a_say_in_the_forwarding_fields(void **state) {
+    (void)state;
+    expect_origin(
+        (struct origin){"d", .trusted = true},
+        POST "x-forwarded-for: b, c, d\r\nX-Forwarded-Proto: https\r\nX-Forwarded-Host: a\r\n\r\n");
+    expect_origin((struct origin){"d", .trusted = false}, POST
+                  "x-forwarded-for: d\r\nX-Forwarded-Proto: http\r\nX-Forwarded-Host: a\r\n\r\n");
+    expect_origin((struct origin){NULL, .tls = true},
+                  POST "X-Forwarded-Proto: https\r\nX-Forwarded-Host: a\r\n\r\n");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(requests_follow_each_other_on_one_connection),
@@ -184,6 +205,7 @@ int main(void) {
         cmocka_unit_test(an_upgrade_follows_a_refusal_and_leaves_the_frames_behind_it),
         cmocka_unit_test(other_upgrades_become_tunnels),
         cmocka_unit_test(the_target_and_host_change_as_the_route_says),
+        cmocka_unit_test(only_a_trusted_peer_has_a_say_in_the_forwarding_fields),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -206,6 +206,7 @@ static void attempt_talk(const void *scenario) {
     const struct talk *at_ease = scenario;
     struct talk talk = talk_between(at_ease->client.script, at_ease->upstream.script);
     talk.policy = at_ease->policy;
+    talk.origin = at_ease->origin;
     memory.armed = true;
     int step = talk_run(&talk, (struct cut){50, 50});
     memory.armed = false;
@@ -227,6 +228,7 @@ static void an_exchange_fails_cleanly(void **state) {
     for (enum mode mode = 0; mode < MODE_COUNT; mode++) {
         struct talk talk = talk_between(buffer_bytes(&client), upstream);
         talk.policy.mode = mode;
+        talk.origin = &(struct origin){.address = "192.0.2.1"};
         assert_int_equal(talk_run(&talk, UNCUT), STEP_WEBSOCKET);
         fail_each_allocation(attempt_talk, &talk);
         talk_release(&talk);

@@ -214,6 +214,30 @@ static void each_frame_sent_upstream_has_a_fresh_mask(void **state) {
     assert_int_not_equal(rig->heard.data_frames[0].mask, rig->heard.data_frames[1].mask);
 }
 
+static void only_the_pong_to_the_proxys_own_ping_is_dropped(void **state) {
+    struct rig *rig = *state;
+    rig->plan.from_client = true;
+    rig_restart(rig);
+    struct pipe toward_client;
+    struct buffer ping = {0};
+    pipe_init(&toward_client, rig->shared, &rig->tuning, &(struct pipe_plan){0});
+    pipe_ping(&toward_client, &rig->pipe, &ping);
+    struct bytes token = buffer_bytes(&ping);
+    assert_text_equal(bytes_take(&token, 2), "\x89\x08");
+
+    rig_put(rig, TEXT, BYTES("a"));
+    rig_put(rig, FIN | PONG, token);
+    rig_put(rig, FIN | PONG, BYTES("its own!"));
+    rig_put(rig, FIN | MORE, BYTES("b"));
+    for (struct bytes rest = buffer_bytes(&rig->in); rest.length > 0;) {
+        assert_int_equal(rig_feed(rig, bytes_take(&rest, 1)), FAILURE_NONE);
+        assert_int_equal(pipe_between_messages(&rig->pipe), rest.length == 0);
+    }
+    assert_text_equal(rig_hear(rig), "pong(its own!) text(ab) ");
+    pipe_release(&toward_client);
+    buffer_release(&ping);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         RIG_TEST(a_conversation_passes_between_every_pair_of_codecs),
@@ -225,6 +249,7 @@ int main(void) {
         RIG_TEST(a_closed_pipe_still_finds_the_sources_close),
         RIG_TEST(a_verbatim_pipe_counts_what_it_does_not_judge),
         RIG_TEST(each_frame_sent_upstream_has_a_fresh_mask),
+        RIG_TEST(only_the_pong_to_the_proxys_own_ping_is_dropped),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -42,8 +42,10 @@ static int next_step(struct talk *talk, struct arrival *client, struct arrival *
         (state == RESPONSE_HEAD || state == RESPONSE_BODY))
         step = speak(talk, &talk->upstream, upstream);
     if (step == STEP_REQUEST) {
-        struct forwarding forwarding = {
-            .policy = &talk->policy, .base_path = talk->base_path, .host = talk->host};
+        struct forwarding forwarding = {.policy = &talk->policy,
+                                        .base_path = talk->base_path,
+                                        .host = talk->host,
+                                        .origin = talk->origin};
         exchange_forward(&talk->exchange, &forwarding, &talk->upstream.heard);
     }
     return talk->client.heard.failed || talk->upstream.heard.failed ? -FAILURE_NO_MEMORY : step;

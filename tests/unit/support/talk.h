@@ -22,6 +22,7 @@ struct talk {
     struct policy policy;
     const char *base_path;
     const char *host;
+    const struct origin *origin;
     size_t max_head;
     struct speaker client;
     struct speaker upstream;
