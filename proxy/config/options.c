@@ -147,6 +147,9 @@ const struct option options[] = {
     {"log-file", SCOPE_PROCESS, GROUP_OBSERVING, FIELD(path, log_file),
      .initial = "stderr", .unset = "stderr",
      .help = "The file that the log is appended to. SIGUSR1 reopens it."},
+    {"show-credentials", SCOPE_ROUTE, GROUP_OBSERVING, FIELD(switch, show_credentials),
+     .initial = "off",
+     .help = "Leave `Authorization` and cookies in recordings and on the live page."},
 
     {"workers", SCOPE_PROCESS, GROUP_PROCESS, FIELD(number, workers),
      .initial = "auto", .unset = "auto", .least = 1, .most = 1024,

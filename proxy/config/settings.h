@@ -78,5 +78,6 @@ struct settings {
     const char *upstream_key; /* NULL if the certificate's file holds it */
     enum proxy_protocol upstream_proxy_protocol;
     bool forwarded_headers;
+    bool show_credentials;
     struct route_match match;
 };

@@ -89,6 +89,18 @@ static bool may_be_response(const struct head *head) {
     return bytes_same(start, bytes_take(&expected, start.length));
 }
 
+void exchange_write_answer(const struct exchange *exchange, struct buffer *out) {
+    const struct head *response = &exchange->response;
+    if (exchange->plan.verbatim) {
+        buffer_append(out, buffer_bytes(&response->text));
+        return;
+    }
+    struct field_edit answer = {EXTENSIONS_FIELD, buffer_bytes(&exchange->plan.client_answer)};
+    buffer_append(out, head_start_line(response));
+    buffer_append(out, BYTES("\r\n"));
+    head_write_fields(response, &answer, 1, out);
+}
+
 static int switch_protocols(struct exchange *exchange, struct buffer *out) {
     const struct head *response = &exchange->response;
     if (!exchange->request.upgrades)
@@ -106,14 +118,7 @@ static int switch_protocols(struct exchange *exchange, struct buffer *out) {
         return fail(exchange, FAILURE_BAD_EXTENSION, fault);
     if (plan->client_answer.failed || plan->upstream_answer.failed)
         return -FAILURE_NO_MEMORY;
-    if (plan->verbatim) {
-        buffer_append(out, buffer_bytes(&response->text));
-    } else {
-        struct field_edit answer = {EXTENSIONS_FIELD, buffer_bytes(&plan->client_answer)};
-        buffer_append(out, head_start_line(response));
-        buffer_append(out, BYTES("\r\n"));
-        head_write_fields(response, &answer, 1, out);
-    }
+    exchange_write_answer(exchange, out);
     return STEP_WEBSOCKET;
 }
 

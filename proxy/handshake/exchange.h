@@ -55,6 +55,9 @@ int exchange_from_upstream(struct exchange *exchange, struct bytes *in, struct b
 void exchange_forward(struct exchange *exchange, const struct forwarding *forwarding,
                       struct buffer *out);
 
+/* After STEP_WEBSOCKET: appends the 101 as the client got it. */
+void exchange_write_answer(const struct exchange *exchange, struct buffer *out);
+
 /* Whether no request is under way. */
 bool exchange_is_idle(const struct exchange *exchange);
 

@@ -111,6 +111,19 @@ static const char *read_answer(const struct policy *policy, const struct head *r
     return NULL;
 }
 
+/* Terms on which a copy of a tunnel's frames can be decoded, whatever the parameters were. */
+static void describe_tunnel(const struct head *response, struct plan *plan) {
+    struct codec_terms terms = {CODEC_NONE, WINDOW_BITS_MAX, .takeover = true};
+    struct extension answer;
+    for (struct extension_walk walk = extensions_of(response); extension_next(&walk, &answer);) {
+        const struct known_extension *known = known_by_name(answer.name);
+        if (known)
+            terms.kind = known->kind;
+    }
+    plan->client = plan->upstream = (struct agreement){.receive = terms};
+    buffer_append(&plan->client_answer, buffer_bytes(&plan->upstream_answer));
+}
+
 const char *negotiate_answer(const struct policy *policy, const struct head *request,
                              const struct head *response, struct plan *plan) {
     plan->verbatim = policy->mode == MODE_PASS;
@@ -123,7 +136,7 @@ const char *negotiate_answer(const struct policy *policy, const struct head *req
             return fault;
     }
     if (plan->verbatim)
-        buffer_append(&plan->client_answer, buffer_bytes(&plan->upstream_answer));
+        describe_tunnel(response, plan);
     else if (compresses_client(policy->mode))
         answer_client(policy, request, plan);
     return NULL;

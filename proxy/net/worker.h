@@ -8,6 +8,7 @@
 #include "net/resolver.h"
 #include "net/wire.h"
 #include "observe/log.h"
+#include "observe/record.h"
 #include "pipe/shared.h"
 
 /* The little that all workers share. None of it lies on the message path. */
@@ -17,6 +18,7 @@ struct commons {
     atomic_size_t admitted; /* connections that are being served */
     atomic_size_t refusing; /* connections over the limit that are being told so */
     struct loop_guard loops;
+    struct sink *sinks[SINK_COUNT]; /* each set before the workers start, or NULL */
 };
 
 TAILQ_HEAD(relay_list, relay);

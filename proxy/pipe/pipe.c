@@ -4,9 +4,12 @@
 
 void pipe_init(struct pipe *pipe, struct pipe_shared *shared, const struct pipe_tuning *tuning,
                const struct pipe_plan *plan) {
+    /* A tunnel enforces nothing, so its observer is shown whatever can be decoded. */
+    static const struct pipe_tuning lenient = {.max_message = UINT64_MAX};
     *pipe = (struct pipe){
         .state = plan->verbatim ? PIPE_VERBATIM : PIPE_OPEN,
-        .reader = {shared, tuning, plan->from, .from_client = plan->from_client},
+        .reader = {shared, plan->verbatim ? &lenient : tuning, plan->from,
+                   .from_client = plan->from_client},
         .writer = {shared, tuning, plan->to, .masks = plan->from_client,
                    .whole_compressed_only = plan->whole_compressed_only},
     };
@@ -17,7 +20,7 @@ void pipe_release(struct pipe *pipe) {
     writer_release(&pipe->writer);
 }
 
-void pipe_watch(struct pipe *pipe, struct bytes in) {
+static void skim(struct pipe *pipe, struct bytes in) {
     const struct frame_header *header = &pipe->reader.frames.header;
     while (reader_skim(&pipe->reader, &in)) {
         if (header->opcode == OPCODE_CLOSE && pipe->close_code == 0) {
@@ -37,9 +40,48 @@ static void account(struct pipe *pipe, const struct piece *piece) {
         pipe->plain_bytes += piece->data.length;
     } else if (piece->opcode == OPCODE_CLOSE) {
         pipe->close_code = close_code(piece->data);
-        pipe->state = PIPE_CLOSED;
-        pipe_release(pipe);
     }
+}
+
+static void show(struct pipe *pipe, const struct piece *piece, uint64_t bytes_out) {
+    if (pipe->observer)
+        pipe->observer->see(pipe->observer,
+                            &(struct sighting){piece, pipe->unsighted, bytes_out, false});
+    pipe->unsighted = 0;
+}
+
+/* Stands beside the results of reader_next. */
+enum { TURN_OVER = READER_PIECE + 1 };
+
+static int next_piece(struct pipe *pipe, struct bytes *in, uint64_t turn_began_at,
+                      struct piece *piece) {
+    if (pipe->plain_bytes - turn_began_at >= PIECE_MAX &&
+        (in->length > 0 || pipe->reader.decoder_full))
+        return TURN_OVER;
+    size_t before = in->length;
+    int status = reader_next(&pipe->reader, in, piece);
+    pipe->unsighted += before - in->length;
+    return status;
+}
+
+int pipe_watch(struct pipe *pipe, struct bytes *in) {
+    uint64_t turn_began_at = pipe->plain_bytes;
+    while (pipe->observer && pipe->close_code == 0) {
+        struct piece piece;
+        int status = next_piece(pipe, in, turn_began_at, &piece);
+        if (status == READER_STARVED || status == TURN_OVER)
+            return status == TURN_OVER ? PIPE_HAS_MORE : PIPE_DRAINED;
+        if (status == READER_PIECE) {
+            show(pipe, &piece, pipe->unsighted);
+            account(pipe, &piece);
+        } else {
+            pipe->observer->lose_sight(pipe->observer, -status);
+            pipe->observer = NULL;
+            reader_release(&pipe->reader);
+        }
+    }
+    skim(pipe, bytes_take(in, in->length));
+    return PIPE_DRAINED;
 }
 
 static struct bytes ping_payload(const struct pipe *pipe) {
@@ -52,21 +94,29 @@ static bool answers_own_ping(const struct pipe *pipe, const struct piece *piece)
 }
 
 int pipe_feed(struct pipe *pipe, struct bytes *in, struct buffer *out) {
-    uint64_t turn_ends_at = pipe->plain_bytes + PIECE_MAX;
+    uint64_t turn_began_at = pipe->plain_bytes;
     while (pipe->state == PIPE_OPEN) {
-        if (pipe->plain_bytes >= turn_ends_at && (in->length > 0 || pipe->reader.decoder_full))
-            return PIPE_HAS_MORE;
         struct piece piece;
-        int status = reader_next(&pipe->reader, in, &piece);
-        if (status != READER_PIECE)
-            return status == READER_STARVED ? PIPE_DRAINED : status;
-        if (answers_own_ping(pipe, &piece))
+        int status = next_piece(pipe, in, turn_began_at, &piece);
+        if (status == READER_STARVED || status == TURN_OVER)
+            return status == TURN_OVER ? PIPE_HAS_MORE : PIPE_DRAINED;
+        if (status < 0)
+            return status;
+        if (answers_own_ping(pipe, &piece)) {
+            pipe->unsighted = 0;
             continue;
+        }
+        size_t before = out->length;
         if (!writer_put(&pipe->writer, &piece, out))
             return -FAILURE_NO_MEMORY;
+        show(pipe, &piece, out->length - before);
         account(pipe, &piece);
+        if (piece.opcode == OPCODE_CLOSE) {
+            pipe->state = PIPE_CLOSED;
+            pipe_release(pipe);
+        }
     }
-    pipe_watch(pipe, bytes_take(in, in->length));
+    skim(pipe, bytes_take(in, in->length));
     return PIPE_DRAINED;
 }
 
@@ -100,8 +150,12 @@ void pipe_close(struct pipe *pipe, uint16_t code, const char *reason, struct buf
         return;
     uint8_t payload[CONTROL_PAYLOAD_MAX];
     struct piece close = {close_write(code, reason, payload), 0, OPCODE_CLOSE, true};
+    size_t before = out->length;
     bool closed =
         pipe->close_code != 0 || (between_frames(pipe) && writer_put(&pipe->writer, &close, out));
+    if (pipe->observer && out->length > before)
+        pipe->observer->see(pipe->observer,
+                            &(struct sighting){&close, 0, out->length - before, true});
     pipe->state = closed ? PIPE_CLOSED : PIPE_CUT;
     reader_stop(&pipe->reader);
     writer_release(&pipe->writer);

@@ -2,6 +2,7 @@
  * It has no socket and no clock. */
 #pragma once
 
+#include "pipe/observer.h"
 #include "pipe/reader.h"
 #include "pipe/writer.h"
 
@@ -25,9 +26,11 @@ struct pipe {
     enum pipe_state state;
     uint16_t close_code; /* of the Close that the source sent; 0 until it has */
     uint64_t messages;
-    uint64_t plain_bytes; /* of those messages; in a verbatim pipe, their payload as it came */
+    uint64_t plain_bytes;      /* of those messages; in a verbatim pipe, their payload as it came */
+    struct observer *observer; /* the owner may set it before the first input */
     struct reader reader;
     struct writer writer;
+    uint64_t unsighted;     /* input that the observer has not been told of */
     uint32_t ping_token[2]; /* the payload of our own pings to the source; zero before the first */
 };
 
@@ -50,8 +53,10 @@ enum {
  * the fault, and the owner must call pipe_close. */
 int pipe_feed(struct pipe *pipe, struct bytes *in, struct buffer *out);
 
-/* Follows the frames that pass by a verbatim pipe, to count them and to know where they end. */
-void pipe_watch(struct pipe *pipe, struct bytes in);
+/* Follows the frames that pass by a verbatim pipe, to count them and to know where they end. For an
+ * observer it also decodes them. The owner passes on what this takes from `in`, which it does in
+ * turns, like pipe_feed. It never fails. */
+int pipe_watch(struct pipe *pipe, struct bytes *in);
 
 /* Whether the input so far ends with a whole message, so that closing would cut none short. */
 bool pipe_between_messages(const struct pipe *pipe);

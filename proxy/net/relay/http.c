@@ -75,12 +75,14 @@ void http_forward(struct relay *relay) {
     relay->phase = PHASE_HTTP;
     relay->waiting_since = clock_now();
     exchange_forward(relay->exchange, &forwarding, &relay->worker->out);
+    watch_request(relay, buffer_bytes(&relay->worker->out));
     leg_flush_out(&relay->upstream);
     leg_wake(&relay->client);
 }
 
 static void set_route(struct relay *relay, const struct route *route) {
     upstream_disconnect(relay);
+    watch_end(relay);
     relay->route = route;
     relay->settings = route ? route->settings : relay->listener->settings;
     tally_move(relay);
@@ -148,6 +150,7 @@ static void switch_protocols(struct relay *relay, enum phase phase) {
         start_pipe(&relay->client, &plan->client, &plan->upstream, &plan->client_answer);
         start_pipe(&relay->upstream, &plan->upstream, &plan->client, &plan->upstream_answer);
         tally_agreement(relay, plan);
+        watch_opening(relay);
         relay->pinged_at = clock_now();
     }
     http_release(relay);

@@ -37,6 +37,7 @@ void relay_free(struct relay *relay) {
     struct worker *worker = relay->worker;
     relay_report(relay);
     tally_end(relay);
+    watch_end(relay);
     leave_turn_list(relay);
     TAILQ_REMOVE(&worker->relays, relay, link);
     event_del(&relay->timer);
@@ -92,12 +93,19 @@ static enum flow relay_frames(struct leg *from, struct bytes *in) {
     return status == PIPE_HAS_MORE ? FLOW_MORE : FLOW_DRAINED;
 }
 
-static enum flow pass_bytes(struct leg *from, struct bytes *in) {
-    struct bytes all = bytes_take(in, in->length);
+static enum flow pass_frames(struct leg *from, struct bytes *in) {
+    struct bytes all = *in;
+    int status = pipe_watch(&from->pipe, in);
+    wire_write(&from->other->wire, bytes_take(&all, all.length - in->length));
     from->heard_at = clock_now();
-    wire_write(&from->other->wire, all);
-    if (from->pipe.state == PIPE_VERBATIM)
-        pipe_watch(&from->pipe, all);
+    if (from->pipe.observer)
+        from->data_at = from->heard_at;
+    return status == PIPE_HAS_MORE ? FLOW_MORE : FLOW_DRAINED;
+}
+
+static enum flow pass_bytes(struct leg *from, struct bytes *in) {
+    wire_write(&from->other->wire, bytes_take(in, in->length));
+    from->heard_at = clock_now();
     return FLOW_DRAINED;
 }
 
@@ -107,7 +115,7 @@ static void consume(struct leg *from, struct bytes *in) {
         greeting_consume(from->relay, in);
     switch (from->relay->phase) {
     case PHASE_WEBSOCKET:
-        from->flow = (from->pipe.state == PIPE_VERBATIM ? pass_bytes : relay_frames)(from, in);
+        from->flow = (from->pipe.state == PIPE_VERBATIM ? pass_frames : relay_frames)(from, in);
         break;
     case PHASE_TUNNEL:
         from->flow = pass_bytes(from, in);

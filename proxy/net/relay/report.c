@@ -19,12 +19,8 @@ static void log_who(struct log_line *line, const struct relay *relay) {
     if (relay->forwarded_for)
         log_text(line, "forwarded_for", relay->forwarded_for);
     if (relay->route) {
-        const struct upstream *upstream = &relay->settings->upstream;
         log_text(line, "route", relay->route->name);
-        log_text(line, "upstream",
-                 upstream->original && relay->endpoints.destination.any.sa_family != AF_UNSPEC
-                     ? ip_address_text(&relay->endpoints.destination, address)
-                     : upstream->place.text);
+        log_text(line, "upstream", upstream_text(relay, address));
     }
     if (relay->path)
         log_text(line, "path", relay->path);

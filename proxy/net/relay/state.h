@@ -8,6 +8,7 @@
 #include "net/dial.h"
 #include "net/relay/relay.h"
 #include "net/wire.h"
+#include "observe/tap.h"
 #include "pipe/pipe.h"
 
 enum phase {
@@ -84,6 +85,7 @@ struct relay {
     struct buffer greeting; /* the PROXY header so far */
     struct dial *dial;
     struct outbound *outbound; /* or NULL */
+    struct tap *tap;           /* or NULL */
     struct event timer;
 
     uint64_t id;
@@ -123,6 +125,8 @@ void upstream_connect(struct relay *relay);
 /* To be called after each read of the upstream in PHASE_DIALLING. */
 void upstream_check_ready(struct relay *relay);
 void upstream_disconnect(struct relay *relay);
+/* Where the relay's upstream is, for people. The result may be `text`. */
+const char *upstream_text(const struct relay *relay, char text[IP_TEXT_SIZE]);
 
 /* http.c: up to the switch of protocols */
 
@@ -169,6 +173,14 @@ void tally_move(struct relay *relay);
 void tally_traffic(struct relay *relay);
 void tally_agreement(struct relay *relay, const struct plan *plan);
 void tally_end(struct relay *relay);
+
+/* watch.c: recordings and the live page */
+
+/* `forwarded` is the request's head as it goes upstream. */
+void watch_request(struct relay *relay, struct bytes forwarded);
+/* Once the pipes exist, and before the exchange goes. */
+void watch_opening(struct relay *relay);
+void watch_end(struct relay *relay);
 
 /* report.c: the log */
 

@@ -13,6 +13,13 @@ void upstream_disconnect(struct relay *relay) {
     relay->upstream.flow = FLOW_DRAINED;
 }
 
+const char *upstream_text(const struct relay *relay, char text[IP_TEXT_SIZE]) {
+    const struct upstream *upstream = &relay->settings->upstream;
+    const union ip_address *destination = &relay->endpoints.destination;
+    bool found = upstream->original && destination->any.sa_family != AF_UNSPEC;
+    return found ? ip_address_text(destination, text) : upstream->place.text;
+}
+
 void upstream_check_ready(struct relay *relay) {
     if (wire_is_ready(&relay->upstream.wire))
         http_forward(relay);
