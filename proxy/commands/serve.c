@@ -1,8 +1,9 @@
-/* `wspress [OPTIONS] [UPSTREAM]`: runs the proxy. */
+/* `wspress [OPTIONS] [UPSTREAM]`: runs the proxy, or checks its configuration. */
 #include "commands/commands.h"
-#include "net/server.h"
+#include "commands/serve/identity.h"
+#include "commands/serve/service.h"
+#include "net/generation.h"
 
-#include <signal.h>
 #include <stdio.h>
 
 static enum exit_status complain(struct buffer *error, enum exit_status status) {
@@ -11,33 +12,10 @@ static enum exit_status complain(struct buffer *error, enum exit_status status) 
     return status;
 }
 
-static void announce(const struct server *server, const struct config *config, struct log *log) {
-    for (size_t i = 0; i < config->listener_count; i++)
-        log_message(log, LEVEL_INFO, "listening on %s", server_address(server, i));
-}
-
-static enum exit_status serve(struct config *config) {
-    sigset_t stop_signals;
-    sigemptyset(&stop_signals);
-    sigaddset(&stop_signals, SIGINT);
-    sigaddset(&stop_signals, SIGTERM);
-    pthread_sigmask(SIG_BLOCK, &stop_signals, NULL);
-
+static enum exit_status serve(struct config_source source, struct config *config) {
     struct buffer error = {0};
-    struct log *log = log_new();
-    if (!log) {
-        buffer_print(&error, "cannot start the log's thread");
-        return complain(&error, EXIT_FAILED);
-    }
-    log_set_style(log, config->process.log_format, config->process.log_level);
-    struct server *server = server_start(config, log, &error);
-    if (server) {
-        announce(server, config, log);
-        sigwait(&stop_signals, &(int){0});
-        server_stop(server);
-    }
-    log_free(log);
-    return server ? EXIT_DONE : complain(&error, EXIT_FAILED);
+    enum exit_status status = service_run(source, config, &error);
+    return status == EXIT_DONE ? status : complain(&error, status);
 }
 
 /* Writes `text` to standard output, and releases it. */
@@ -56,7 +34,30 @@ static enum exit_status print_help(void) {
     return print(&help);
 }
 
-static enum exit_status check(const struct config *config, enum config_action action) {
+static void print_warning(void *owner, const char *line) {
+    (void)owner;
+    (void)fprintf(stderr, "wspress: warning: %s\n", line);
+}
+
+static bool check_certificates(struct config *config, struct buffer *error) {
+    struct metrics *metrics = metrics_new(1);
+    struct generation *generation = metrics ? generation_new(config, metrics, error) : NULL;
+    bool sound = generation != NULL;
+    if (sound)
+        generation_check_dates(generation, print_warning, NULL);
+    else if (!metrics)
+        buffer_print(error, "out of memory");
+    generation_release(generation);
+    metrics_free(metrics);
+    return sound;
+}
+
+static enum exit_status check(struct config *config, enum config_action action) {
+    struct buffer error = {0};
+    struct identity identity;
+    if (!identity_find(&identity, &config->process.user, &error) ||
+        !check_certificates(config, &error))
+        return complain(&error, EXIT_USAGE);
     struct buffer text = {0};
     if (action == ACTION_PRINT)
         config_print(config, &text);
@@ -78,7 +79,7 @@ enum exit_status command_serve(struct config_source source) {
     }
     if (!config)
         return complain(&error, EXIT_USAGE);
-    enum exit_status status = action == ACTION_RUN ? serve(config) : check(config, action);
+    enum exit_status status = action == ACTION_RUN ? serve(source, config) : check(config, action);
     config_release(config);
     return status;
 }

@@ -7,9 +7,11 @@ enum { DESCRIPTION_COLUMN = 30, LINE_WIDTH = 80 };
 static const char introduction[] =
     "Usage: wspress [OPTIONS] [UPSTREAM]\n"
     "       wspress demo\n"
+    "       wspress health [OPTIONS]\n"
     "\n"
     "A transparent proxy that adds, strips or changes WebSocket compression.\n"
     "`wspress demo` shows it at work on a built-in feed.\n"
+    "`wspress health` asks a running one, on its admin port, whether it is ready.\n"
     "\n"
     "  -c, --config FILE           Read options, listeners and routes from a file.\n"
     "  -t, --check                 Check the configuration, and exit.\n"

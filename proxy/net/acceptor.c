@@ -43,6 +43,7 @@ struct acceptor {
     struct event pause;
     uint64_t last_id;
     uint64_t complain_at;
+    size_t latest_max_connections; /* the controlling thread's copy */
 };
 
 struct delivery {
@@ -203,11 +204,17 @@ static bool make_doors(struct acceptor *acceptor, struct generation *generation,
     return true;
 }
 
+size_t acceptor_max_connections(const struct acceptor *acceptor) {
+    return acceptor->latest_max_connections;
+}
+
 bool acceptor_serve(struct acceptor *acceptor, struct generation *generation,
                     const struct port *ports) {
     struct swap swap = {.acceptor = acceptor};
     if (generation && !make_doors(acceptor, generation, ports, &swap.doors))
         return false;
+    if (generation)
+        acceptor->latest_max_connections = swap.doors.max_connections;
     mailbox_call(acceptor->workers[0]->mailbox, swap_doors, &swap);
     generation_release(swap.doors.generation);
     free(swap.doors.items);

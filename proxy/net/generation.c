@@ -68,6 +68,26 @@ void generation_release(struct generation *generation) {
     free(generation);
 }
 
+static void check_date(const struct tls_context *tls, void (*warn)(void *, const char *),
+                       void *owner) {
+    const char *file = tls ? tls_context_outdated_file(tls) : NULL;
+    if (!file)
+        return;
+    struct buffer line = {0};
+    buffer_print(&line, "the certificate in %s has expired, or is not valid yet", file);
+    if (!line.failed)
+        warn(owner, (const char *)line.data);
+    buffer_release(&line);
+}
+
+void generation_check_dates(const struct generation *generation,
+                            void (*warn)(void *owner, const char *line), void *owner) {
+    for (size_t i = 0; i < generation->config->listener_count; i++)
+        check_date(generation->listeners[i].tls, warn, owner);
+    for (size_t i = 0; i < generation->config->route_count; i++)
+        check_date(generation->routes[i].tls, warn, owner);
+}
+
 const struct route *generation_route(const struct generation *generation,
                                      const struct listener *listener, struct bytes host,
                                      struct bytes target) {

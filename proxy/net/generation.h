@@ -35,6 +35,10 @@ struct generation *generation_new(struct config *config, struct metrics *metrics
 struct generation *generation_hold(struct generation *generation);
 void generation_release(struct generation *generation);
 
+/* Calls `warn` with a line for each listener or route whose certificate is out of date. */
+void generation_check_dates(const struct generation *generation,
+                            void (*warn)(void *owner, const char *line), void *owner);
+
 /* The route for a request, as config_route finds it, or NULL. */
 const struct route *generation_route(const struct generation *generation,
                                      const struct listener *listener, struct bytes host,

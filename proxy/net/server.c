@@ -2,6 +2,7 @@
 
 #include "net/acceptor.h"
 #include "net/machine.h"
+#include "net/port_set.h"
 
 #include <event2/thread.h>
 #include <signal.h>
@@ -11,9 +12,11 @@ struct server {
     struct commons commons;
     struct metrics *metrics;
     struct generation *generation;
-    struct port *ports; /* one for each listener */
+    struct succession *succession; /* or NULL */
+    struct port_set ports;
     struct worker **workers;
-    size_t worker_count;
+    struct worker_readings *readings; /* one for each worker */
+    size_t worker_count;              /* that have started */
     struct acceptor *acceptor;
 };
 
@@ -30,33 +33,18 @@ static void prepare_process(void) {
     event_set_log_callback(ignore_message);
 }
 
-static bool open_ports(struct server *server, struct buffer *error) {
-    const struct config *config = server->generation->config;
-    server->ports = calloc(config->listener_count, sizeof *server->ports);
-    for (size_t i = 0; server->ports && i < config->listener_count; i++) {
-        if (!port_open(&server->ports[i], &config->listeners[i].settings.listen, error))
-            return false;
-    }
-    return server->ports != NULL;
+/* Returns false. */
+static bool fail(struct buffer *error) {
+    if (error->length == 0)
+        buffer_print(error, "out of memory, descriptors or threads");
+    return false;
 }
 
-static bool start_workers(struct server *server) {
-    size_t count = server->commons.worker_count;
-    server->workers = calloc(count, sizeof(struct worker *));
-    if (!server->workers)
-        return false;
-    for (; server->worker_count < count; server->worker_count++) {
-        server->workers[server->worker_count] =
-            worker_start(&server->commons, server->worker_count);
-        if (!server->workers[server->worker_count])
-            return false;
-        worker_adopt(server->workers[server->worker_count], server->generation);
-    }
-    server->acceptor = acceptor_new(server->workers, count);
-    return server->acceptor && acceptor_serve(server->acceptor, server->generation, server->ports);
+static void log_warning(void *log, const char *line) {
+    log_message(log, LEVEL_WARN, "%s", line);
 }
 
-struct server *server_start(struct config *config, struct log *log, struct buffer *error) {
+struct server *server_new(struct config *config, struct log *log, struct buffer *error) {
     prepare_process();
     struct server *server = calloc(1, sizeof *server);
     if (server) {
@@ -66,28 +54,128 @@ struct server *server_start(struct config *config, struct log *log, struct buffe
                                   .metrics = metrics_new(worker_count)};
         if (server->metrics)
             server->generation = generation_new(config, server->metrics, error);
-        if (server->generation && open_ports(server, error) && start_workers(server))
+        if (server->generation)
             return server;
-        server_stop(server);
     }
-    if (error->length == 0)
-        buffer_print(error, "cannot start: out of memory, descriptors or threads");
+    server_stop(server);
+    fail(error);
     return NULL;
 }
 
+bool server_listen(struct server *server, struct succession *succession, struct buffer *error) {
+    server->succession = succession;
+    return port_set_open(&server->ports, server->generation->config, &(struct port_set){0},
+                         succession, error) ||
+           fail(error);
+}
+
+static bool start_workers(struct server *server) {
+    size_t count = server->commons.worker_count;
+    server->workers = calloc(count, sizeof(struct worker *));
+    server->readings = calloc(count, sizeof *server->readings);
+    if (!server->workers || !server->readings)
+        return false;
+    for (; server->worker_count < count; server->worker_count++) {
+        server->workers[server->worker_count] =
+            worker_start(&server->commons, server->worker_count);
+        if (!server->workers[server->worker_count])
+            return false;
+    }
+    server->acceptor = acceptor_new(server->workers, count);
+    return server->acceptor != NULL;
+}
+
+static void adopt(struct server *server, struct generation *generation) {
+    for (size_t i = 0; i < server->worker_count; i++)
+        worker_adopt(server->workers[i], generation);
+}
+
+/* The workers go first, or one would route a new connection by what it takes for the newest. */
+static bool serve(struct server *server, struct generation *generation,
+                  const struct port_set *ports) {
+    adopt(server, generation);
+    if (!acceptor_serve(server->acceptor, generation, ports->ports)) {
+        adopt(server, server->generation);
+        return false;
+    }
+    generation_check_dates(generation, log_warning, server->commons.log);
+    return true;
+}
+
+bool server_serve(struct server *server, struct buffer *error) {
+    return (start_workers(server) && serve(server, server->generation, &server->ports)) ||
+           fail(error);
+}
+
+void server_settle_ports(struct server *server) {
+    for (size_t i = 0; i < server->ports.count; i++)
+        port_begin_serving(&server->ports.ports[i]);
+}
+
+struct server *server_start(struct config *config, struct log *log, struct buffer *error) {
+    struct server *server = server_new(config, log, error);
+    if (server && server_listen(server, NULL, error) && server_serve(server, error))
+        return server;
+    server_stop(server);
+    return NULL;
+}
+
+const struct config *server_config(const struct server *server) {
+    return server->generation->config;
+}
+
 const char *server_address(const struct server *server, size_t listener) {
-    return server->ports[listener].name;
+    return server->ports.ports[listener].name;
+}
+
+bool server_reload(struct server *server, struct config *config, struct buffer *error) {
+    struct port_set ports = {0};
+    struct generation *generation = generation_new(config, server->metrics, error);
+    if (!generation || !port_set_open(&ports, config, &server->ports, server->succession, error) ||
+        !serve(server, generation, &ports)) {
+        port_set_close(&ports, &server->ports);
+        generation_release(generation);
+        return fail(error);
+    }
+    port_set_close(&server->ports, &ports);
+    generation_release(server->generation);
+    server->ports = ports;
+    server->generation = generation;
+    server_settle_ports(server);
+    return true;
+}
+
+void server_drain(struct server *server) {
+    acceptor_serve(server->acceptor, NULL, NULL);
+    port_set_close(&server->ports, NULL);
+    for (size_t i = 0; i < server->worker_count; i++)
+        worker_drain(server->workers[i], server_config(server)->process.drain_timeout);
+}
+
+size_t server_connection_count(const struct server *server) {
+    return server->commons.admitted + server->commons.refusing;
+}
+
+struct server_readings server_read(struct server *server) {
+    for (size_t i = 0; i < server->worker_count; i++) {
+        const struct worker *worker = server->workers[i];
+        server->readings[i] =
+            (struct worker_readings){worker->relay_count, pool_in_use(worker->pool)};
+    }
+    return (struct server_readings){server->metrics, server->readings, server->worker_count,
+                                    acceptor_max_connections(server->acceptor)};
 }
 
 void server_stop(struct server *server) {
+    if (!server)
+        return;
     acceptor_free(server->acceptor);
-    for (size_t i = 0; server->ports && i < server->generation->config->listener_count; i++)
-        port_close(&server->ports[i]);
+    port_set_close(&server->ports, NULL);
     for (size_t i = 0; i < server->worker_count; i++)
         worker_stop(server->workers[i]);
     generation_release(server->generation);
     metrics_free(server->metrics);
     free(server->workers);
-    free(server->ports);
+    free(server->readings);
     free(server);
 }

@@ -2,6 +2,7 @@
 
 #include "observe/spool.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
 #include <stdatomic.h>
@@ -20,7 +21,8 @@ struct log {
     struct spool *spool;
     _Atomic enum log_format format;
     _Atomic enum log_level level;
-    atomic_size_t dropped;
+    atomic_size_t dropped; /* since the last line that got through */
+    _Atomic uint64_t dropped_ever;
 };
 
 struct log *log_new(void) {
@@ -43,6 +45,23 @@ void log_free(struct log *log) {
 void log_set_style(struct log *log, enum log_format format, enum log_level level) {
     log->format = format;
     log->level = level;
+}
+
+int log_open_file(const char *path, struct buffer *error) {
+    /* Without O_NONBLOCK, opening a FIFO would wait for its reader. */
+    int flags = O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NOCTTY | O_NONBLOCK;
+    int fd = path ? open(path, flags, 0640) : fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
+    if (fd < 0)
+        buffer_print(error, "cannot open log-file %s: %s", path ? path : "stderr", strerror(errno));
+    return fd;
+}
+
+void log_set_file(struct log *log, int fd) {
+    spool_redirect(log->spool, fd);
+}
+
+uint64_t log_dropped_lines(const struct log *log) {
+    return log->dropped_ever;
 }
 
 /* At least `width` digits. printf would be most of the cost of a line. */
@@ -154,8 +173,10 @@ void log_end(struct log_line *line) {
     if (dropped > 0)
         log_number(line, "lines_dropped_before", dropped);
     buffer_append_text(&line->text, line->format == LOG_JSON ? "}\n" : "\n");
-    if (line->text.failed || !spool_add(log->spool, buffer_bytes(&line->text)))
+    if (line->text.failed || !spool_add(log->spool, buffer_bytes(&line->text))) {
         log->dropped += dropped + 1;
+        log->dropped_ever++;
+    }
     buffer_release(&line->text);
 }
 

@@ -14,6 +14,15 @@ void log_free(struct log *log);
 
 void log_set_style(struct log *log, enum log_format format, enum log_level level);
 
+/* Opens `path` for log_set_file, or standard error if it is NULL. Returns -1 with a line in
+ * `error` on failure. */
+int log_open_file(const char *path, struct buffer *error);
+/* Takes over `fd`, and writes there from now on. */
+void log_set_file(struct log *log, int fd);
+
+/* How many lines have found no room in the queue. */
+uint64_t log_dropped_lines(const struct log *log);
+
 /* A line of prose. */
 void log_message(struct log *log, enum log_level level, const char *format, ...)
     __attribute__((format(printf, 3, 4)));

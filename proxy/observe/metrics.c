@@ -49,3 +49,37 @@ struct tally *metrics_route(struct metrics *metrics, const char *name) {
     *place = route;
     return route->tallies;
 }
+
+static void add_counters(struct counter *sums, const struct counter *parts, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        counter_add(&sums[i], counter_read(&parts[i]));
+}
+
+static void add_leg(struct leg_tally *sum, const struct leg_tally *part) {
+    add_counters(&sum->messages, &part->messages, 1);
+    add_counters(&sum->plain_bytes, &part->plain_bytes, 1);
+    add_counters(&sum->wire_bytes_in, &part->wire_bytes_in, 1);
+    add_counters(&sum->wire_bytes_out, &part->wire_bytes_out, 1);
+}
+
+static void add_tally(struct tally *sum, const struct tally *part) {
+    add_counters(&sum->departures, &part->departures, 1);
+    add_counters(&sum->connections, &part->connections, 1);
+    add_counters(&sum->requests, &part->requests, 1);
+    add_counters(sum->closed, part->closed, COUNT_OF(sum->closed));
+    for (enum leg_name leg = LEG_CLIENT; leg < LEG_COUNT; leg++) {
+        add_leg(&sum->legs[leg], &part->legs[leg]);
+        add_counters(sum->agreed[leg], part->agreed[leg], COUNT_OF(sum->agreed[leg]));
+    }
+}
+
+void metrics_each_route(const struct metrics *metrics,
+                        void (*visit)(void *owner, const char *name, const struct tally *sum),
+                        void *owner) {
+    for (const struct route *route = metrics->routes; route; route = route->next) {
+        struct tally sum = {0};
+        for (size_t i = 0; i < metrics->worker_count; i++)
+            add_tally(&sum, &route->tallies[i]);
+        visit(owner, route->name, &sum);
+    }
+}

@@ -57,3 +57,8 @@ void metrics_free(struct metrics *metrics);
 /* The route's tallies, one for each worker. They last as long as `metrics`, so a reload resets
  * nothing. NULL without memory. */
 struct tally *metrics_route(struct metrics *metrics, const char *name);
+
+/* Calls `visit` for every route that there has been, with its workers' tallies added up. */
+void metrics_each_route(const struct metrics *metrics,
+                        void (*visit)(void *owner, const char *name, const struct tally *sum),
+                        void *owner);
