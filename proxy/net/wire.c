@@ -6,10 +6,21 @@
 #include <linux/sockios.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 /* libevent would write its queue 16 KiB at a time. */
 enum { QUEUE_WRITE_MAX = 256 * 1024 };
+
+/* In a process with threads, the C library's recv and send each spend two atomic operations on
+ * being cancellable, which a worker never is. */
+static ssize_t receive_now(int fd, uint8_t *space, size_t size) {
+    return syscall(SYS_recvfrom, fd, space, size, 0, NULL, NULL);
+}
+
+static ssize_t send_now(int fd, struct bytes data) {
+    return syscall(SYS_sendto, fd, data.data, data.length, MSG_NOSIGNAL, NULL, 0);
+}
 
 static bool is_passing_error(void) {
     return errno == EAGAIN || errno == EINTR;
@@ -79,7 +90,7 @@ static void send_raw(struct wire *wire, struct bytes data) {
         return;
     wire->bytes_out += data.length;
     if (wire->output == OUTPUT_CLEAR) {
-        ssize_t sent = send(wire->fd, data.data, data.length, MSG_NOSIGNAL);
+        ssize_t sent = send_now(wire->fd, data);
         if (sent == (ssize_t)data.length)
             return;
         if (sent < 0 && !is_passing_error()) {
@@ -115,7 +126,7 @@ static struct bytes decrypt(struct wire *wire, struct bytes records) {
 }
 
 struct bytes wire_read(struct wire *wire) {
-    ssize_t length = recv(wire->fd, wire->shared->input, READ_SIZE, 0);
+    ssize_t length = receive_now(wire->fd, wire->shared->input, READ_SIZE);
     if (length > 0) {
         struct bytes input = {wire->shared->input, (size_t)length};
         wire->bytes_in += input.length;

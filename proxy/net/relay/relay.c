@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+enum { CACHE_LINE = 64 };
+
 static void leave_turn_list(struct relay *relay) {
     if (relay->wants_turn)
         TAILQ_REMOVE(&relay->worker->next_turn, relay, turn_link);
@@ -132,9 +134,17 @@ static void consume(struct leg *from, struct bytes *in) {
     }
 }
 
+/* Among hundreds of connections a relay has left the cache by its next message. Asking for it
+ * before the read lets it arrive during that system call. */
+static void prefetch(const struct relay *relay) {
+    for (size_t at = 0; at < offsetof(struct relay, waiting_since); at += CACHE_LINE)
+        __builtin_prefetch((const char *)relay + at);
+}
+
 static void on_readable(struct wire *wire) {
     struct leg *leg = (struct leg *)wire;
     struct relay *relay = leg->relay;
+    prefetch(relay);
     struct bytes in = wire_read(wire);
     if (relay->phase == PHASE_DIALLING && leg == &relay->upstream)
         upstream_check_ready(relay);
