@@ -1,23 +1,18 @@
 #include "commands/demo/client.h"
 
-#include "commands/demo/endpoint.h"
 #include "commands/demo/feed.h"
 #include "commands/demo/market.h"
-#include "handshake/permessage_deflate.h"
+#include "commands/upgrade.h"
 
 #include <errno.h>
-#include <openssl/evp.h>
-#include <openssl/rand.h>
 #include <stdlib.h>
-
-enum { NONCE_SIZE = 16, KEY_SIZE = sizeof "dGhlIHNhbXBsZSBub25jZQ==" };
 
 struct client {
     struct endpoint endpoint; /* first, so that a handler can cast its argument */
     client_done *done;
     void *owner;
-    char accept_value[ACCEPT_VALUE_SIZE];
-    struct head response;
+    struct upgrade upgrade;
+    struct buffer refusal;
     bool upgraded;
     struct market market;
     struct buffer message; /* what has arrived of the current one */
@@ -27,33 +22,20 @@ struct client {
 
 /* Those below that return text return the fault, or NULL. */
 
-static const char *read_extensions(struct client *client) {
-    static const struct policy browser = {.window_bits = WINDOW_BITS_MAX, .context_takeover = true};
-    struct extension_walk walk = extensions_of(&client->response);
-    struct extension answer;
-    struct agreement agreement;
-    if (!extension_next(&walk, &answer))
-        return NULL;
-    if (!bytes_match(answer.name, PERMESSAGE_DEFLATE) ||
-        !permessage_deflate_confirm(&browser, answer, &agreement))
-        return "the proxy's answer does not fit the offer";
-    client->endpoint.reader.terms = agreement.receive;
-    client->measurement.compressed = true;
-    return NULL;
-}
-
 static const char *read_response(struct client *client, struct bytes *in) {
-    struct head *response = &client->response;
-    enum head_progress progress = head_gather(response, in, ENDPOINT_HEAD_MAX);
-    if (progress != HEAD_COMPLETE)
-        return progress == HEAD_PARTIAL ? NULL : "the response is too large";
-    if (!bytes_start_with(head_start_line(response), "HTTP/1.1 101 "))
-        return "its request was refused";
-    if (!bytes_equal(head_value(response, "Sec-WebSocket-Accept"), client->accept_value))
-        return "the response has the wrong Sec-WebSocket-Accept";
+    struct buffer *refusal = &client->refusal;
+    enum upgrade_progress progress = upgrade_read_response(&client->upgrade, in, refusal);
+    if (progress == UPGRADE_PARTIAL)
+        return NULL;
+    if (progress == UPGRADE_FAILED) {
+        buffer_append(refusal, BYTES("\0"));
+        return refusal->failed ? failure_info(FAILURE_NO_MEMORY)->text : (char *)refusal->data;
+    }
     client->upgraded = true;
-    client->measurement.plain_bytes = response->text.length;
-    return read_extensions(client);
+    client->endpoint.reader.terms = client->upgrade.terms;
+    client->measurement.compressed = client->upgrade.terms.kind != CODEC_NONE;
+    client->measurement.plain_bytes = client->upgrade.response.text.length;
+    return NULL;
 }
 
 static size_t plain_frame_size(size_t length) {
@@ -117,22 +99,9 @@ static void on_flushed(struct wire *wire) {
 }
 
 static bool send_request(struct client *client, const char *host) {
-    uint8_t nonce[NONCE_SIZE];
-    char key[KEY_SIZE];
-    if (RAND_bytes(nonce, sizeof nonce) != 1)
-        return false;
-    EVP_EncodeBlock((uint8_t *)key, nonce, sizeof nonce);
+    struct upgrade_request wanted = {.host = host, .target = FEED_SAMPLE_PATH};
     struct buffer request = {0};
-    buffer_print(&request,
-                 "GET %s HTTP/1.1\r\n"
-                 "Host: %s\r\n"
-                 "Connection: Upgrade\r\n"
-                 "Upgrade: websocket\r\n"
-                 "Sec-WebSocket-Version: 13\r\n"
-                 "Sec-WebSocket-Key: %s\r\n"
-                 "Sec-WebSocket-Extensions: permessage-deflate; client_max_window_bits\r\n\r\n",
-                 FEED_SAMPLE_PATH, host, key);
-    bool ready = !request.failed && endpoint_accept_value(bytes_of(key), client->accept_value);
+    bool ready = upgrade_write_request(&client->upgrade, &wanted, &request);
     if (ready)
         wire_write(&client->endpoint.wire, buffer_bytes(&request));
     buffer_release(&request);
@@ -162,7 +131,8 @@ void client_free(struct client *client) {
     if (!client)
         return;
     endpoint_release(&client->endpoint);
-    head_release(&client->response);
+    upgrade_release(&client->upgrade);
+    buffer_release(&client->refusal);
     buffer_release(&client->message);
     buffer_release(&client->expected);
     free(client);

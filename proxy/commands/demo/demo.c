@@ -5,12 +5,11 @@
 #include "commands/demo/feed.h"
 #include "commands/demo/screen.h"
 #include "commands/demo/setup.h"
+#include "commands/stop_signals.h"
 #include "net/server.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdio.h>
-#include <sys/signalfd.h>
 #include <unistd.h>
 
 struct demo {
@@ -24,19 +23,6 @@ struct demo {
     struct entrance entrance;
     struct wire_shared wires;
 };
-
-/* Returns a descriptor that becomes readable at SIGINT or SIGTERM, or -1. It must come before
- * any thread, since they inherit the mask. */
-static int catch_stop_signals(void) {
-    sigset_t signals;
-    sigemptyset(&signals);
-    sigaddset(&signals, SIGINT);
-    sigaddset(&signals, SIGTERM);
-    pthread_sigmask(SIG_BLOCK, &signals, NULL);
-    /* A shell starts background jobs with SIGINT ignored, which lets a system discard it. */
-    (void)signal(SIGINT, SIG_DFL);
-    return signalfd(-1, &signals, SFD_CLOEXEC);
-}
 
 static void on_stop_signal(evutil_socket_t fd, short what, void *base) {
     (void)fd, (void)what;

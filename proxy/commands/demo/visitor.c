@@ -1,8 +1,8 @@
 #include "commands/demo/visitor.h"
 
-#include "commands/demo/endpoint.h"
 #include "commands/demo/feed.h"
 #include "commands/demo/market.h"
+#include "commands/endpoint.h"
 #include "handshake/request.h"
 #include "net/clock.h"
 

@@ -1,4 +1,4 @@
-/* One end of a WebSocket: what the demo's server and its client have in common. */
+/* One end of a WebSocket: what the demo's server, its client and the probe have in common. */
 #pragma once
 
 #include "net/wire.h"
@@ -27,7 +27,7 @@ bool endpoint_open(struct endpoint *endpoint, enum endpoint_role role, struct wi
 /* Safe to repeat, and on a zeroed endpoint. */
 void endpoint_release(struct endpoint *endpoint);
 
-/* Sends one frame of at most PIECE_MAX bytes, unless a Close has gone before. */
+/* Sends one frame, unless a Close has gone before. */
 void endpoint_send(struct endpoint *endpoint, enum opcode opcode, struct bytes payload);
 void endpoint_send_close(struct endpoint *endpoint, uint16_t code, const char *reason);
 

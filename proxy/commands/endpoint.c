@@ -1,13 +1,13 @@
-#include "commands/demo/endpoint.h"
+#include "commands/endpoint.h"
 
 #include "ws/close.h"
 
 #include <openssl/evp.h>
 #include <openssl/sha.h>
 
-/* The feed's messages are a few hundred bytes, so each is one piece and one frame. */
+/* A message may inflate to as much as the proxy allows by default. */
 static const struct pipe_tuning tuning = {
-    .check_utf8 = true, .max_message = PIECE_MAX, .max_buffer = PIECE_MAX};
+    .check_utf8 = true, .max_message = 64 * 1024 * 1024, .max_buffer = PIECE_MAX};
 
 bool endpoint_open(struct endpoint *endpoint, enum endpoint_role role, struct wire_shared *wires,
                    struct pipe_shared *shared, int fd, const struct wire_handlers *handlers) {
@@ -38,7 +38,7 @@ void endpoint_send(struct endpoint *endpoint, enum opcode opcode, struct bytes p
     bool written = writer_put(&endpoint->writer, &piece, &endpoint->frame);
     if (written)
         wire_write(&endpoint->wire, buffer_bytes(&endpoint->frame));
-    /* Without memory it falls silent, since the feed must have no gap. */
+    /* Without memory it falls silent, since what it sends must have no gap. */
     endpoint->close_sent = opcode == OPCODE_CLOSE || !written;
 }
 
