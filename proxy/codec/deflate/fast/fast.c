@@ -13,16 +13,23 @@ enum {
     /* A first message must shrink unaided for any history to begin, so even a tiny one gets an
      * index in which it hardly loses a match to a collision. */
     SCRATCH_INDEX_BITS_MIN = 9,
+    /* Fetching a whole window costs about as much as the misses of this much text. */
+    LONG_TURN_BYTES = 256,
 };
 
 static const struct forecast first_forecast = {.literal_bits = FIXED_LITERAL_BITS,
                                                .size_percent = 100};
 
+/* Calls on one encoder with no other in between. */
+struct turn {
+    const struct fast_encoder *encoder; /* only ever compared */
+    size_t bytes;
+};
+
 struct fast_shared {
     struct pool *pool;
     parse_function *parse;
-    /* Whose history is probably still in the processor's cache. Only ever compared. */
-    const struct fast_encoder *last_served;
+    struct turn turn;
     struct codes fixed;
     struct block block;
     /* The index of a piece that has no history before it. */
@@ -64,6 +71,21 @@ static struct history scratch_history(struct fast_shared *shared, size_t length)
     return (struct history){.ring = shared->text, .capacity = 1, .index = {shared->entries, bits}};
 }
 
+/* A worker serves its connections in turn, so a history is out of the cache when its turn begins.
+ * The parser would wait for one miss after another; fetched in bulk, they overlap. */
+static void warm_up(const struct fast_encoder *fast, size_t count) {
+    struct turn *turn = &fast->shared->turn;
+    if (turn->encoder != fast) {
+        *turn = (struct turn){.encoder = fast};
+        history_prefetch_recent(&fast->history);
+    }
+    if (turn->bytes < LONG_TURN_BYTES) {
+        turn->bytes += count;
+        if (turn->bytes >= LONG_TURN_BYTES)
+            history_prefetch_ring(&fast->history);
+    }
+}
+
 static enum effort effort_for(struct forecast forecast, bool is_noise) {
     if (is_noise)
         return EFFORT_SKIM;
@@ -75,13 +97,15 @@ static void write_blocks(const struct fast_encoder *fast, struct bytes piece,
     struct fast_shared *shared = fast->shared;
     struct block *block = &shared->block;
     bool has_history = fast->history.length > 0;
+    bool is_noise = looks_like_noise(piece);
+    if (has_history && !is_noise)
+        warm_up(fast, piece.length);
     struct parser parser = {
         .length = (uint32_t)piece.length,
         .history = has_history ? fast->history : scratch_history(shared, piece.length),
         .reach = has_history ? fast->history.capacity : 1U << fast->window_bits,
     };
     parser.text = copy_with_margins(shared, &parser.history, piece);
-    bool is_noise = looks_like_noise(piece);
     for (uint32_t start = 0; start < parser.length; start += block->text.length) {
         parser.literal_bits = forecast->literal_bits;
         parser.effort = effort_for(*forecast, is_noise);
@@ -98,17 +122,6 @@ static bool make_room(struct fast_encoder *fast, size_t count) {
 }
 
 /* An empty history takes no memory until something has proved worth remembering. */
-static bool prepare_history(struct fast_encoder *fast, size_t count) {
-    if (fast->history.length == 0)
-        return true;
-    if (!make_room(fast, count))
-        return false;
-    if (fast->shared->last_served != fast)
-        history_prefetch(&fast->history);
-    fast->shared->last_served = fast;
-    return true;
-}
-
 static bool remember(struct fast_encoder *fast, struct bytes piece) {
     bool is_first = fast->history.length == 0;
     if (is_first && !make_room(fast, piece.length))
@@ -122,12 +135,13 @@ static bool remember(struct fast_encoder *fast, struct bytes piece) {
 static enum encode_result fast_encode(struct encoder *encoder, struct bytes piece, bool last,
                                       struct buffer *out) {
     struct fast_encoder *fast = fast_of(encoder);
+    bool has_history = fast->history.length > 0;
     uint8_t *start = buffer_reserve(out, block_bound(piece.length));
-    if (!start || !prepare_history(fast, piece.length))
+    if (!start || (has_history && !make_room(fast, piece.length)))
         return ENCODE_NO_MEMORY;
 
     struct bit_writer writer = {.next = start};
-    struct forecast forecast = fast->history.length > 0 ? fast->forecast : first_forecast;
+    struct forecast forecast = has_history ? fast->forecast : first_forecast;
     if (piece.length > 0)
         write_blocks(fast, piece, &forecast, &writer);
     if (piece.length > 0 || last)

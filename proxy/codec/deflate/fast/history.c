@@ -95,14 +95,20 @@ void history_reindex(struct history *history) {
     }
 }
 
-void history_prefetch(const struct history *history) {
-    const uint8_t *entries = (const uint8_t *)history->index.entries;
-    size_t size = index_size(history->index.bits);
+static void prefetch(const uint8_t *from, size_t size) {
     for (size_t at = 0; at < size; at += CACHE_LINE)
-        __builtin_prefetch(entries + at);
+        __builtin_prefetch(from + at);
+}
+
+void history_prefetch_recent(const struct history *history) {
+    prefetch((const uint8_t *)history->index.entries, index_size(history->index.bits));
     size_t recent = size_min(history->length, PREFETCHED_TEXT);
-    for (size_t back = 0; back < recent; back += CACHE_LINE)
-        __builtin_prefetch(history_behind(history, back));
+    for (size_t distance = recent; distance >= CACHE_LINE; distance -= CACHE_LINE)
+        __builtin_prefetch(history_behind(history, distance));
+}
+
+void history_prefetch_ring(const struct history *history) {
+    prefetch(history->ring, history->length);
 }
 
 void history_rest(struct history *history, struct pool *pool) {

@@ -37,8 +37,9 @@ void history_append(struct history *history, struct bytes text);
 /* Enters all of the text in the index. */
 void history_reindex(struct history *history);
 
-/* Starts loading what the next message is likely to need into the processor's cache. */
-void history_prefetch(const struct history *history);
+/* Start loading into the processor's cache: the index and the latest text, or all of the text. */
+void history_prefetch_recent(const struct history *history);
+void history_prefetch_ring(const struct history *history);
 
 /* Shrinks to a little recent text. */
 void history_rest(struct history *history, struct pool *pool);

@@ -116,9 +116,8 @@ static void join_trees(const uint32_t *leaves, uint32_t count, uint16_t *parents
  * The code is complete after every step. */
 static void count_lengths(const uint16_t *parents, uint32_t count, uint32_t bits_max,
                           uint16_t *length_counts) {
-    uint16_t depths[HUFFMAN_SYMBOLS_MAX];
+    uint16_t depths[HUFFMAN_SYMBOLS_MAX] = {0};
     uint32_t root = count - 2;
-    depths[root] = 0;
     length_counts[1] = 2;
     for (uint32_t node = root; node-- > 0;) {
         uint32_t depth = depths[node] = depths[parents[node]] + 1;
@@ -151,8 +150,8 @@ static void assign_bits(const struct tally *tally, const uint16_t *length_counts
 }
 
 void huffman_build(const struct tally *tally, uint32_t bits_max, struct codeword *code) {
-    uint32_t space[2][HUFFMAN_SYMBOLS_MAX];
-    uint16_t parents[HUFFMAN_SYMBOLS_MAX];
+    uint32_t space[2][HUFFMAN_SYMBOLS_MAX] = {0};
+    uint16_t parents[HUFFMAN_SYMBOLS_MAX] = {0};
     uint16_t length_counts[CODE_BITS_MAX + 1] = {0};
     const uint32_t *leaves = sort_leaves(tally, space[0], space[1]);
     join_trees(leaves, tally->used_count, parents);
