@@ -40,8 +40,7 @@ void drain_advance(struct relay *relay) {
         return;
     if (now < relay->drain_force_at && !is_quiet(relay))
         return;
-    if (relay->phase != PHASE_WEBSOCKET || relay->client.pipe.state == PIPE_VERBATIM ||
-        now >= relay->drain_force_at) {
+    if (relay->phase != PHASE_WEBSOCKET || now >= relay->drain_force_at) {
         relay_fail(relay, FAILURE_SHUTDOWN, NULL, NULL);
         return;
     }

@@ -102,6 +102,8 @@ static enum flow pass_frames(struct leg *from, struct bytes *in) {
     from->heard_at = clock_now();
     if (from->pipe.observer)
         from->data_at = from->heard_at;
+    if (from->pipe.close_code != 0)
+        from->owes_close = false;
     return status == PIPE_HAS_MORE ? FLOW_MORE : FLOW_DRAINED;
 }
 
