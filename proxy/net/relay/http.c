@@ -1,4 +1,5 @@
 /* A relay while it speaks HTTP: routing, forwarding, and the switch of protocols. */
+#include "config/target.h"
 #include "net/clock.h"
 #include "net/relay/state.h"
 
@@ -103,12 +104,18 @@ static void follow_reload(struct relay *relay) {
     generation_release(old);
 }
 
+/* They may stand in a query, in a fragment, or before the host of a whole URL. */
+static struct bytes without_credentials(struct bytes target) {
+    target_take_authority(&target, (struct bytes){0});
+    struct bytes path = bytes_take_until(&target, '?');
+    return bytes_take_until(&path, '#');
+}
+
 /* One client connection keeps one upstream connection, as NTLM needs, while its route stays. */
 static void route_request(struct relay *relay) {
     const struct request *request = &relay->exchange->request;
-    struct bytes target = request->target;
     free(relay->path);
-    relay->path = copy_for_log(bytes_take_until(&target, '?')); /* a query may hold credentials */
+    relay->path = copy_for_log(without_credentials(request->target));
     relay->requests++;
     follow_reload(relay);
 
