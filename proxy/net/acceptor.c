@@ -14,8 +14,7 @@ enum {
     /* Out of descriptors, the socket stays readable; without a pause the loop would spin. */
     PAUSE_MILLISECONDS = 100,
     COMPLAINT_MILLISECONDS = 10000,
-    /* Connections over the limit that may wait for their 503 at one time. Others are just closed.
-     */
+    /* Connections over the limit that may await their 503 at one time. Others are just closed. */
     REFUSALS_MAX = 32,
     /* For listeners, loops, name servers, files and the admin port. */
     DESCRIPTORS_RESERVED = 32 + REFUSALS_MAX,
@@ -120,6 +119,12 @@ static bool admit(struct acceptor *acceptor, struct arrival *arrival) {
     return true;
 }
 
+/* It gets no relay, so it is counted here, in the tally of this loop's worker. */
+static void turn_away(const struct acceptor *acceptor, int fd) {
+    counter_add(&acceptor->doors.generation->unrouted[0].closed[FAILURE_OVERLOADED], 1);
+    close(fd);
+}
+
 static void accept_some(struct door *door, int most) {
     struct acceptor *acceptor = door->acceptor;
     for (int i = 0; i < most; i++) {
@@ -134,7 +139,7 @@ static void accept_some(struct door *door, int most) {
         if (admit(acceptor, &arrival))
             hand_over(acceptor, &arrival);
         else
-            close(arrival.fd);
+            turn_away(acceptor, arrival.fd);
     }
 }
 
