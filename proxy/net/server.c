@@ -98,6 +98,9 @@ static bool serve(struct server *server, struct generation *generation,
         adopt(server, server->generation);
         return false;
     }
+    for (size_t i = 0; i < generation->config->route_count; i++)
+        metrics_publish(server->metrics, generation->routes[i].tallies);
+    metrics_publish(server->metrics, generation->unrouted);
     generation_check_dates(generation, log_warning, server->commons.log);
     return true;
 }

@@ -5,6 +5,7 @@
 struct route {
     struct route *next;
     struct tally *tallies;
+    bool published;
     char name[];
 };
 
@@ -50,6 +51,11 @@ struct tally *metrics_route(struct metrics *metrics, const char *name) {
     return route->tallies;
 }
 
+void metrics_publish(struct metrics *metrics, const struct tally *tallies) {
+    for (struct route *route = metrics->routes; route; route = route->next)
+        route->published |= route->tallies == tallies;
+}
+
 static void add_counters(struct counter *sums, const struct counter *parts, size_t count) {
     for (size_t i = 0; i < count; i++)
         counter_add(&sums[i], counter_read(&parts[i]));
@@ -77,6 +83,8 @@ void metrics_each_route(const struct metrics *metrics,
                         void (*visit)(void *owner, const char *name, const struct tally *sum),
                         void *owner) {
     for (const struct route *route = metrics->routes; route; route = route->next) {
+        if (!route->published)
+            continue;
         struct tally sum = {0};
         for (size_t i = 0; i < metrics->worker_count; i++)
             add_tally(&sum, &route->tallies[i]);

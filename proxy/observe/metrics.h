@@ -58,7 +58,10 @@ void metrics_free(struct metrics *metrics);
  * nothing. NULL without memory. */
 struct tally *metrics_route(struct metrics *metrics, const char *name);
 
-/* Calls `visit` for every route that there has been, with its workers' tallies added up. */
+/* Shows these tallies' route from now on. Those of a reload that failed are never shown. */
+void metrics_publish(struct metrics *metrics, const struct tally *tallies);
+
+/* Calls `visit` for every published route, with its workers' tallies added up. */
 void metrics_each_route(const struct metrics *metrics,
                         void (*visit)(void *owner, const char *name, const struct tally *sum),
                         void *owner);
