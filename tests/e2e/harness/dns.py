@@ -17,8 +17,10 @@ POINTER_TO_QUESTION = 0xC000 | HEADER_SIZE
 class NameServer:
     """Answers from `names`, which maps a name to its addresses in order."""
 
-    def __init__(self, names):
+    def __init__(self, names, time_to_live=0):
         self.names = names
+        self.time_to_live = time_to_live
+        self.query_count = 0
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.bind(("127.0.0.1", 0))
         self.address = format_address(self._socket.getsockname())
@@ -61,8 +63,10 @@ class NameServer:
 
     def _answer(self, query):
         name, kind, question = parse_question(query[HEADER_SIZE:])
+        self.query_count += 1
         addresses = map(ipaddress.ip_address, self.names.get(name, []))
-        records = [record(each) for each in addresses if RECORD_TYPES[each.version] == kind]
+        records = [record(each, self.time_to_live)
+                   for each in addresses if RECORD_TYPES[each.version] == kind]
         flags = ANSWER if name in self.names else NO_SUCH_NAME
         header = query[:2] + struct.pack("!5H", flags, 1, len(records), 0, 0)
         return header + question + b"".join(records)
@@ -77,7 +81,7 @@ def parse_question(data):
     return ".".join(labels), int.from_bytes(data[at + 1:at + 3], "big"), data[:at + 5]
 
 
-def record(address):
-    internet, time_to_live = 1, 0
+def record(address, time_to_live):
+    internet = 1
     fields = (POINTER_TO_QUESTION, RECORD_TYPES[address.version], internet, time_to_live)
     return struct.pack("!HHHIH", *fields, len(address.packed)) + address.packed

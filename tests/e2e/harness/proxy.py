@@ -52,7 +52,7 @@ class Proxy(Process):
     @property
     def address(self):
         """Where it listens, once it does."""
-        return self.wait_for_line(r"listening on ([^\s,]+)")[1]
+        return self.wait_for_line(r'listening on ([^\s,"]+)')[1]
 
     def closed_lines(self, count):
         """The fields logged for the first `count` connections to end."""
