@@ -30,7 +30,7 @@ http {{
     scgi_temp_path scgi;
     uwsgi_temp_path uwsgi;
     server {{
-        listen 127.0.0.1:{port};
+        listen 127.0.0.1:{port} {ssl};{tls}
         location / {{
             proxy_pass http://127.0.0.1:{server_port};
             proxy_http_version 1.1;
@@ -41,6 +41,11 @@ http {{
     }}
 }}
 """
+
+NGINX_TLS = """
+        ssl_protocols TLSv1.3;
+        ssl_certificate "{0}";
+        ssl_certificate_key "{0}";"""
 
 HAPROXY_CONFIGURATION = """
 global
@@ -80,6 +85,7 @@ def _version(*command):
 @dataclass(frozen=True)
 class Nginx:
     program: str
+    certificate: Path = None  # with its key; makes it terminate TLS
     name = "nginx"
     compresses = False
     slow = False
@@ -91,7 +97,9 @@ class Nginx:
         path = placement.folder / "nginx.conf"
         # Two a connection, and more: with under a sixteenth free, nginx drops waiting clients.
         sockets = 2 * placement.connections + placement.connections // 4
-        path.write_text(NGINX_CONFIGURATION.format(sockets=sockets, **vars(placement)))
+        tls = NGINX_TLS.format(self.certificate) if self.certificate else ""
+        path.write_text(NGINX_CONFIGURATION.format(
+            sockets=sockets, ssl="ssl" if tls else "", tls=tls, **vars(placement)))
         return [self.program, "-p", placement.folder, "-c", path]
 
 

@@ -6,6 +6,8 @@
 #include <errno.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <openssl/err.h>
+#include <signal.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -34,12 +36,28 @@ int channel_listen(uint16_t *port) {
     return listener;
 }
 
-struct channel channel_dial(uint16_t port) {
+SSL_CTX *channel_new_tls(void) {
+    SSL_CTX *tls = SSL_CTX_new(TLS_client_method());
+    if (!tls || !SSL_CTX_set_min_proto_version(tls, TLS1_3_VERSION) ||
+        !SSL_CTX_set_ciphersuites(tls, "TLS_AES_128_GCM_SHA256"))
+        fail("cannot set up TLS");
+    SSL_CTX_set_mode(tls, SSL_MODE_ENABLE_PARTIAL_WRITE | SSL_MODE_ACCEPT_MOVING_WRITE_BUFFER);
+    (void)signal(SIGPIPE, SIG_IGN); /* OpenSSL writes without MSG_NOSIGNAL */
+    return tls;
+}
+
+struct channel channel_dial(uint16_t port, SSL_CTX *tls) {
     struct channel channel = {.socket = new_socket()};
     struct sockaddr_in address = loopback(port);
     if (connect(channel.socket, (struct sockaddr *)&address, sizeof address) != 0 &&
         errno != EINPROGRESS)
         fail_system("cannot connect to the proxy");
+    if (!tls)
+        return channel;
+    channel.tls = SSL_new(tls);
+    if (!channel.tls || !SSL_set_fd(channel.tls, channel.socket))
+        fail("out of memory");
+    SSL_set_connect_state(channel.tls);
     return channel;
 }
 
@@ -56,8 +74,29 @@ struct channel channel_accept(int listener) {
 }
 
 void channel_close(struct channel *channel) {
+    SSL_free(channel->tls);
     close(channel->socket);
     buffer_release(&channel->queue);
+}
+
+/* The bytes that a read or write moved, given its result. */
+static size_t moved_by_tls(const SSL *tls, int result) {
+    if (result > 0)
+        return (size_t)result;
+    int error = SSL_get_error(tls, result);
+    if (error == SSL_ERROR_WANT_READ || error == SSL_ERROR_WANT_WRITE)
+        return 0;
+    const char *reason = ERR_reason_error_string(ERR_peek_error());
+    fail("TLS with the proxy failed: %s", reason ? reason : "it closed the connection");
+}
+
+static size_t send_some(const struct channel *channel, const uint8_t *data, size_t length) {
+    if (channel->tls)
+        return moved_by_tls(channel->tls, SSL_write(channel->tls, data, (int)length));
+    ssize_t sent = send(channel->socket, data, length, MSG_NOSIGNAL);
+    if (sent < 0 && errno != EAGAIN)
+        fail_system("cannot send to the proxy");
+    return sent < 0 ? 0 : (size_t)sent;
 }
 
 bool channel_flush(struct channel *channel) {
@@ -66,11 +105,8 @@ bool channel_flush(struct channel *channel) {
         fail("out of memory");
     if (queue->length == 0)
         return true;
-    ssize_t sent = send(channel->socket, queue->data + channel->queue_sent,
-                        queue->length - channel->queue_sent, MSG_NOSIGNAL);
-    if (sent < 0 && errno != EAGAIN)
-        fail_system("cannot send to the proxy");
-    channel->queue_sent += sent < 0 ? 0 : (size_t)sent;
+    channel->queue_sent +=
+        send_some(channel, queue->data + channel->queue_sent, queue->length - channel->queue_sent);
     if (channel->queue_sent < queue->length)
         return false;
     buffer_clear(queue);
@@ -85,6 +121,8 @@ void channel_flush_all(struct channel *channel) {
 }
 
 size_t channel_read(struct channel *channel, uint8_t *to, size_t room) {
+    if (channel->tls)
+        return moved_by_tls(channel->tls, SSL_read(channel->tls, to, (int)room));
     ssize_t count = recv(channel->socket, to, room, 0);
     if (count == 0)
         fail("the proxy closed a connection");

@@ -1,11 +1,14 @@
 /* A byte stream on 127.0.0.1 that never blocks. All of the driver's traffic passes through here,
- * so another transport, such as TLS, is a change to this file alone. */
+ * with or without TLS. */
 #pragma once
 
 #include "base/buffer.h"
 
+#include <openssl/ssl.h>
+
 struct channel {
     int socket;
+    SSL *tls;            /* or NULL */
     struct buffer queue; /* the owner appends, channel_flush sends */
     size_t queue_sent;
 };
@@ -13,7 +16,11 @@ struct channel {
 /* Listens on a free port, which it stores in `port`. */
 int channel_listen(uint16_t *port);
 
-struct channel channel_dial(uint16_t port);
+/* Offers one protocol and one cipher, so that every proxy does the same work. */
+SSL_CTX *channel_new_tls(void);
+
+/* `tls` may be NULL. The first flush does the handshake. */
+struct channel channel_dial(uint16_t port, SSL_CTX *tls);
 /* Waits for the next connection. */
 struct channel channel_accept(int listener);
 void channel_close(struct channel *channel);

@@ -27,7 +27,7 @@ static void open_at_once(const struct route *route, struct link *links, size_t c
     for (size_t i = 0; i < count; i++) {
         struct peer *client = client_of(route, &links[i]);
         client->is_client = true;
-        client->channel = channel_dial(route->proxy_port);
+        client->channel = channel_dial(route->proxy_port, route->tls);
         handshake_request(&client->channel, i, route->flow.client_deflates);
     }
     for (size_t i = 0; i < count; i++)

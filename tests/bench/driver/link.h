@@ -13,6 +13,7 @@ struct flow {
 /* What links are made from. */
 struct route {
     uint16_t proxy_port;
+    SSL_CTX *tls; /* the clients', or NULL */
     int listener; /* the server's */
     struct flow flow;
     const struct stream *stream;

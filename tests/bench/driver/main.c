@@ -30,6 +30,13 @@ static void obey_proxy(struct testbed *testbed, const size_t *arguments) {
     puts("{}");
 }
 
+static void obey_tls(struct testbed *testbed, const size_t *arguments) {
+    (void)arguments;
+    if (!testbed->route.tls)
+        testbed->route.tls = channel_new_tls();
+    puts("{}");
+}
+
 static void obey_open(struct testbed *testbed, const size_t *arguments) {
     if (testbed->links)
         fail("the links are open already");
@@ -80,6 +87,7 @@ static const struct command {
     bool needs_proxy;
 } COMMANDS[] = {
     {"proxy", obey_proxy, false},        /* PID PORT; without it clients dial the server itself */
+    {"tls", obey_tls, false},            /* clients speak TLS from now on */
     {"open", obey_open, false},          /* LINKS */
     {"rounds", obey_rounds, true},       /* ROUNDS BURST */
     {"unwatched", obey_unwatched, true}, /* ROUNDS BURST */
@@ -131,6 +139,7 @@ int main(int argc, char **argv) {
         peer_release(&testbed.links[i].receiver);
     }
     free(testbed.links);
+    SSL_CTX_free(testbed.route.tls);
     stream_release(&stream);
     return 0;
 }

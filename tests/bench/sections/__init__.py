@@ -1,12 +1,15 @@
 """The sections of a run. Each has `measure(setting)`, which returns its Findings."""
 
-from . import connect, cpu, decompress, encoder, incompressible, latency, memory, scale, workers
+from . import (
+    connect, cpu, decompress, encoder, incompressible, latency, memory, scale, tls, workers,
+)
 
 SECTIONS = {
     "encoder": encoder,
     "cpu": cpu,
     "decompress": decompress,
     "incompressible": incompressible,
+    "tls": tls,
     "memory": memory,
     "scale": scale,
     "connect": connect,
