@@ -48,6 +48,7 @@ void relay_free(struct relay *relay) {
     leg_release(&relay->upstream);
     http_release(relay);
     give_up_place(worker, relay->generation, relay->refused);
+    buffer_release(&relay->greeting);
     free(relay->path);
     free(relay->forwarded_for);
     free(relay);
