@@ -9,6 +9,8 @@
 enum { V1_LINE_MAX = 107, V2_FIXED_SIZE = 16 };
 enum { V2_LOCAL = 0x20, V2_PROXY = 0x21 };
 enum { V2_UNSPECIFIED = 0x00, V2_TCP4 = 0x11, V2_TCP6 = 0x21 };
+/* The highest that are assigned, in the two halves of the transport byte. */
+enum { V2_FAMILY_MAX = 3, V2_PROTOCOL_MAX = 2 };
 
 static bool may_begin_with(struct bytes in, struct bytes signature) {
     size_t common = size_min(in.length, signature.length);
@@ -79,7 +81,8 @@ static int read_v2(struct bytes in, struct endpoints *endpoints) {
     uint8_t command = *bytes_take(&in, 1).data;
     uint8_t transport = *bytes_take(&in, 1).data;
     size_t length = take_16_bits(&in);
-    if (command != V2_LOCAL && command != V2_PROXY)
+    bool assigned = transport >> 4 <= V2_FAMILY_MAX && (transport & 0xf) <= V2_PROTOCOL_MAX;
+    if (command != V2_LOCAL && (command != V2_PROXY || !assigned))
         return PROXY_HEADER_INVALID;
     if (in.length < length)
         return 0;
