@@ -41,6 +41,14 @@ void tls_shared_release(struct tls_shared *shared) {
     buffer_release(&shared->outgoing);
 }
 
+/* OpenSSL declines to renegotiate with a warning, and goes on. A peer that kept asking and never
+ * read would make those pile up without bound, so the first one ends the session. */
+static void notice_alert(const SSL *session, int event, int alert) {
+    struct tls_shared *shared = BIO_get_data(SSL_get_rbio(session));
+    if (event == SSL_CB_WRITE_ALERT && (alert & 0xff) == SSL_AD_NO_RENEGOTIATION)
+        shared->renegotiation_asked = true;
+}
+
 SSL *tls_session_new(struct tls_context *context, struct tls_shared *shared) {
     SSL *session = tls_context_new_connection(context);
     BIO *bio = session ? BIO_new(shared->method) : NULL;
@@ -52,6 +60,7 @@ SSL *tls_session_new(struct tls_context *context, struct tls_shared *shared) {
     BIO_set_data(bio, shared);
     BIO_set_init(bio, 1);
     SSL_set_bio(session, bio, bio);
+    SSL_set_info_callback(session, notice_alert);
     return session;
 }
 
@@ -69,6 +78,7 @@ static const char *take_fault(const SSL *session) {
 enum tls_status tls_session_read(SSL *session, struct bytes records, const char **fault) {
     struct tls_shared *shared = BIO_get_data(SSL_get_rbio(session));
     shared->incoming = records;
+    shared->renegotiation_asked = false;
     int error = SSL_ERROR_NONE;
     do {
         uint8_t *space = buffer_reserve(&shared->plain, SSL3_RT_MAX_PLAIN_LENGTH);
@@ -85,6 +95,11 @@ enum tls_status tls_session_read(SSL *session, struct bytes records, const char 
     } while (error == SSL_ERROR_NONE && shared->incoming.length > 0);
     shared->incoming = (struct bytes){0};
 
+    if (shared->renegotiation_asked) {
+        ERR_clear_error();
+        *fault = "it asked to renegotiate";
+        return TLS_FAILED;
+    }
     if (error == SSL_ERROR_NONE || error == SSL_ERROR_WANT_READ)
         return TLS_OPEN;
     if (error == SSL_ERROR_ZERO_RETURN)

@@ -10,6 +10,7 @@
 struct tls_shared {
     BIO_METHOD *method;
     struct bytes incoming;
+    bool renegotiation_asked; /* in `incoming` */
     struct buffer plain;
     struct buffer outgoing; /* records for the peer */
 };
