@@ -94,10 +94,11 @@ static void ping(struct leg *to) {
 static bool expire(struct relay *relay, enum limit limit) {
     switch (limit) {
     case LIMIT_REQUEST:
-        relay_fail(relay, FAILURE_REQUEST_TIMEOUT, &relay->client, NULL);
+        relay_fail(relay, FAILURE_REQUEST_TIMEOUT, &relay->client, greeting_unfinished(relay));
         break;
     case LIMIT_CONNECT:
-        relay_fail(relay, FAILURE_CONNECT_TIMEOUT, &relay->upstream, NULL);
+        relay_fail(relay, FAILURE_CONNECT_TIMEOUT, &relay->upstream,
+                   relay->upstream.wire.tls ? "the TLS handshake is not finished" : NULL);
         break;
     case LIMIT_RESPONSE:
         relay_fail(relay, FAILURE_RESPONSE_TIMEOUT, &relay->upstream, NULL);

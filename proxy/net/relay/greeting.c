@@ -8,6 +8,13 @@ void greeting_start(struct relay *relay) {
     relay->phase = relay->awaits_proxy_header || relay->listener->tls ? PHASE_GREETING : PHASE_HTTP;
 }
 
+const char *greeting_unfinished(const struct relay *relay) {
+    if (relay->awaits_proxy_header)
+        return "the PROXY header is not finished";
+    bool ready = relay->phase != PHASE_GREETING && wire_is_ready(&relay->client.wire);
+    return ready ? NULL : "the TLS handshake is not finished";
+}
+
 /* Returns a fault, or NULL. */
 static const char *read_proxy_header(struct relay *relay, struct bytes *in) {
     const struct trusted_proxies *trusted = &relay->settings->trusted_proxies;

@@ -214,7 +214,9 @@ void http_fail(struct relay *relay, enum failure failure, const char *fault) {
     struct buffer *out = &relay->worker->out;
     if (relay->phase == PHASE_DIALLING)
         upstream_disconnect(relay);
-    if (relay->exchange && wire_is_ready(&relay->client.wire)) {
+    bool expects_tls =
+        relay->phase == PHASE_GREETING && relay->listener->tls && failure != FAILURE_PLAIN_ON_TLS;
+    if (relay->exchange && wire_is_ready(&relay->client.wire) && !expects_tls) {
         relay->exchange->fault = fault;
         exchange_refuse(relay->exchange, failure, out);
     }

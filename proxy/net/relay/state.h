@@ -117,6 +117,8 @@ void relay_free(struct relay *relay);
 void greeting_start(struct relay *relay);
 /* Once the phase has moved on, `in` is what is left, decrypted. */
 void greeting_consume(struct relay *relay, struct bytes *in);
+/* What the client has yet to finish before it can send a request, as a fault; or NULL. */
+const char *greeting_unfinished(const struct relay *relay);
 
 /* upstream.c: the way to a route's upstream */
 

@@ -16,6 +16,15 @@ static bool is_readable(struct tls_file file, struct buffer *error) {
     return access(file.path, R_OK) == 0 || refuse(file, strerror(errno), error);
 }
 
+static bool is_folder(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+static bool is_readable_file(struct tls_file file, struct buffer *error) {
+    return is_folder(file.path) ? refuse(file, strerror(EISDIR), error) : is_readable(file, error);
+}
+
 /* Keeps OpenSSL from asking the terminal. */
 /* NOLINTNEXTLINE(readability-non-const-parameter): OpenSSL gives the type. */
 static int note_passphrase_wanted(char *space, int size, int writing, void *wanted) {
@@ -25,7 +34,7 @@ static int note_passphrase_wanted(char *space, int size, int writing, void *want
 }
 
 static EVP_PKEY *read_key(struct tls_file file, struct buffer *error) {
-    if (!is_readable(file, error))
+    if (!is_readable_file(file, error))
         return NULL;
     bool encrypted = false;
     BIO *source = BIO_new_file(file.path, "r");
@@ -39,13 +48,15 @@ static EVP_PKEY *read_key(struct tls_file file, struct buffer *error) {
 }
 
 static bool load_chain(SSL_CTX *openssl, struct tls_file file, struct buffer *error) {
-    if (!is_readable(file, error))
+    if (!is_readable_file(file, error))
         return false;
     if (SSL_CTX_use_certificate_chain_file(openssl, file.path) == 1)
         return true;
     /* The TLS library's own reasons, such as a key that is too small, are worth repeating. */
     unsigned long first = ERR_peek_error();
     const char *reason = ERR_GET_LIB(first) == ERR_LIB_SSL ? ERR_reason_error_string(first) : NULL;
+    if (!reason && SSL_CTX_get0_certificate(openssl))
+        reason = "a certificate after the first is damaged";
     return refuse(file, reason ? reason : "it holds no valid PEM certificate", error);
 }
 
@@ -72,9 +83,8 @@ bool tls_load_identity(SSL_CTX *openssl, struct tls_file certificate, struct tls
 bool tls_load_authorities(SSL_CTX *openssl, struct tls_file authorities, struct buffer *error) {
     if (!is_readable(authorities, error))
         return false;
-    struct stat status;
-    bool is_folder = stat(authorities.path, &status) == 0 && S_ISDIR(status.st_mode);
-    return SSL_CTX_load_verify_locations(openssl, is_folder ? NULL : authorities.path,
-                                         is_folder ? authorities.path : NULL) == 1 ||
+    bool folder = is_folder(authorities.path);
+    return SSL_CTX_load_verify_locations(openssl, folder ? NULL : authorities.path,
+                                         folder ? authorities.path : NULL) == 1 ||
            refuse(authorities, "it holds no valid PEM certificate", error);
 }

@@ -65,7 +65,7 @@ SSL *tls_session_new(struct tls_context *context, struct tls_shared *shared) {
 }
 
 static const char *take_fault(const SSL *session) {
-    unsigned long error = ERR_peek_error();
+    unsigned long error = ERR_peek_last_error();
     ERR_clear_error();
     if (ERR_GET_REASON(error) == SSL_R_CERTIFICATE_VERIFY_FAILED)
         return X509_verify_cert_error_string(SSL_get_verify_result(session));
