@@ -70,15 +70,29 @@ const char *tls_context_outdated_file(const struct tls_context *context) {
 
 /* As a server */
 
-/* Installs each certificate for `name`, so that an RSA and an ECDSA one can stand side by side.
- * Of two with one kind of key, the earlier wins. Returns whether there was any. */
+static const ASN1_STRING *alternative_names(const X509 *certificate) {
+    int index = X509_get_ext_by_NID(certificate, NID_subject_alt_name, -1);
+    return index < 0 ? NULL : X509_EXTENSION_get_data(X509_get_ext(certificate, index));
+}
+
+static bool have_same_names(const X509 *a, const X509 *b) {
+    if (alternative_names(a) && alternative_names(b))
+        return ASN1_STRING_cmp(alternative_names(a), alternative_names(b)) == 0;
+    return X509_subject_name_cmp(a, b) == 0;
+}
+
+/* Installs each certificate for `name`, or if that is NULL each with the names of the first, so
+ * that an RSA and an ECDSA one can stand side by side. Of two with one kind of key, the earlier
+ * wins. Returns whether there was any. */
 static bool offer_matching(SSL *ssl, const struct tls_context *context, const char *name,
                            unsigned flags) {
+    const X509 *first = SSL_CTX_get0_certificate(context->identities[0].holder);
     bool found = false;
     for (size_t i = context->count; i-- > 0;) {
         SSL_CTX *holder = context->identities[i].holder;
         X509 *certificate = SSL_CTX_get0_certificate(holder);
-        if (X509_check_host(certificate, name, 0, flags, NULL) != 1)
+        if (name ? X509_check_host(certificate, name, 0, flags, NULL) != 1
+                 : !have_same_names(certificate, first))
             continue;
         if (!found)
             SSL_certs_clear(ssl);
@@ -90,13 +104,14 @@ static bool offer_matching(SSL *ssl, const struct tls_context *context, const ch
     return found;
 }
 
-/* An exact name beats a wildcard, and without a match the first certificate stays. */
+/* An exact name beats a wildcard, which beats the default. */
 /* NOLINTNEXTLINE(readability-non-const-parameter): OpenSSL gives the type. */
 static int choose_certificate(SSL *ssl, int *alert, void *context) {
     (void)alert;
     const char *name = SSL_get_servername(ssl, TLSEXT_NAMETYPE_host_name);
-    if (name && !offer_matching(ssl, context, name, X509_CHECK_FLAG_NO_WILDCARDS))
-        offer_matching(ssl, context, name, 0);
+    if (!offer_matching(ssl, context, name, X509_CHECK_FLAG_NO_WILDCARDS) &&
+        !offer_matching(ssl, context, name, 0))
+        offer_matching(ssl, context, NULL, 0);
     return SSL_TLSEXT_ERR_OK;
 }
 
