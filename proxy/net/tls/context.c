@@ -115,19 +115,20 @@ static int choose_certificate(SSL *ssl, int *alert, void *context) {
     return SSL_TLSEXT_ERR_OK;
 }
 
+/* A client that wants another protocol is refused, as RFC 7301 3.2 asks. */
 static int choose_protocol(SSL *ssl, const unsigned char **chosen, unsigned char *chosen_length,
                            const unsigned char *offered, unsigned offered_length, void *unused) {
     (void)ssl, (void)unused;
+    struct bytes best = {0};
     for (struct bytes rest = {offered, offered_length}; rest.length > 0;) {
         size_t length = *bytes_take(&rest, 1).data;
         struct bytes name = bytes_take(&rest, length);
-        if (bytes_equal(name, "http/1.1")) {
-            *chosen = name.data;
-            *chosen_length = (unsigned char)name.length;
-            return SSL_TLSEXT_ERR_OK;
-        }
+        if (bytes_equal(name, "http/1.1") || (!best.data && bytes_equal(name, "http/1.0")))
+            best = name;
     }
-    return SSL_TLSEXT_ERR_NOACK;
+    *chosen = best.data;
+    *chosen_length = (unsigned char)best.length;
+    return best.data ? SSL_TLSEXT_ERR_OK : SSL_TLSEXT_ERR_ALERT_FATAL;
 }
 
 static bool ask_for_client_certificates(SSL_CTX *openssl, const struct settings *settings,
