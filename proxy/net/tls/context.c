@@ -15,7 +15,7 @@ struct identity {
 };
 
 struct tls_context {
-    const char *upstream_name; /* NULL for a listener */
+    char *upstream_name; /* NULL for a listener */
     pthread_mutex_t lock;
     SSL_SESSION *resumable; /* the upstream's latest, under the lock */
     size_t count;
@@ -55,6 +55,7 @@ void tls_context_free(struct tls_context *context) {
     for (size_t i = 0; i < context->count; i++)
         SSL_CTX_free(context->identities[i].holder);
     SSL_SESSION_free(context->resumable);
+    free(context->upstream_name);
     free(context);
 }
 
@@ -199,11 +200,22 @@ static void resume_session(struct tls_context *context, SSL *ssl) {
     SSL_SESSION_free(copy);
 }
 
+/* A final dot is for the resolver: neither SNI nor a certificate has one. */
+static char *copy_upstream_name(const struct settings *settings) {
+    const char *name =
+        settings->upstream_name ? settings->upstream_name : settings->upstream.place.host;
+    size_t length = strlen(name);
+    return strndup(name, length > 1 && name[length - 1] == '.' ? length - 1 : length);
+}
+
 static bool set_up_upstream(struct tls_context *context, const struct settings *settings,
                             struct buffer *error) {
     SSL_CTX *openssl = context->identities[0].holder;
-    context->upstream_name =
-        settings->upstream_name ? settings->upstream_name : settings->upstream.place.host;
+    context->upstream_name = copy_upstream_name(settings);
+    if (!context->upstream_name) {
+        buffer_print(error, "cannot set up TLS: out of memory");
+        return false;
+    }
     SSL_CTX_set_app_data(openssl, context);
     SSL_CTX_set_session_cache_mode(openssl, SSL_SESS_CACHE_CLIENT | SSL_SESS_CACHE_NO_INTERNAL);
     SSL_CTX_sess_set_new_cb(openssl, remember_session);
