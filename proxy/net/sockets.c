@@ -2,6 +2,7 @@
 
 #include <netinet/tcp.h>
 #include <string.h>
+#include <unistd.h>
 
 /* SO_ORIGINAL_DST and IP6T_SO_ORIGINAL_DST, whose headers clash with the C library's. */
 enum { ORIGINAL_DESTINATION = 80 };
@@ -37,6 +38,12 @@ bool socket_original_destination(int fd, union ip_address *address) {
     return getsockopt(fd, level, ORIGINAL_DESTINATION, address,
                       &(socklen_t){ip_address_size(&local)}) == 0 &&
            !ip_address_equal(address, &local);
+}
+
+bool socket_peer_is_self(int fd) {
+    struct ucred peer;
+    return getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer}) == 0 &&
+           peer.pid == getpid();
 }
 
 struct sockaddr_un unix_address(const char *path) {

@@ -15,5 +15,8 @@ union ip_address socket_peer_address(int fd);
  * was not redirected. */
 bool socket_original_destination(int fd, union ip_address *address);
 
+/* Whether this very process is at the other end of a Unix socket. */
+bool socket_peer_is_self(int fd);
+
 /* `path` must fit, as that of a `struct place` does. */
 struct sockaddr_un unix_address(const char *path);

@@ -3,6 +3,8 @@
 #include "net/relay/state.h"
 #include "net/sockets.h"
 
+static const char SAME_ADDRESS[] = "upstream and listen are the same address";
+
 void upstream_disconnect(struct relay *relay) {
     dial_cancel(relay->dial);
     relay->dial = NULL;
@@ -81,13 +83,22 @@ static const char *trace_client(struct relay *relay, struct place *place) {
     }
     if (!loop_guard_knows(&relay->worker->commons->loops, &came, relay->route))
         return NULL;
-    return original ? "the firewall redirects the proxy's own connections too"
-                    : "upstream and listen are the same address";
+    return original ? "the firewall redirects the proxy's own connections too" : SAME_ADDRESS;
+}
+
+/* Connections to a Unix socket have no endpoints for the loop guard to tell them apart by. */
+static bool loops_through_unix_socket(const struct relay *relay) {
+    const struct place *from = &relay->listener->settings->listen;
+    const struct place *to = &relay->settings->upstream.place;
+    return from->kind == PLACE_UNIX && to->kind == PLACE_UNIX &&
+           strcmp(from->host, to->host) == 0 && socket_peer_is_self(relay->client.wire.fd);
 }
 
 void upstream_connect(struct relay *relay) {
     struct place place = relay->settings->upstream.place;
     const char *loop = may_loop(relay) ? trace_client(relay, &place) : NULL;
+    if (loops_through_unix_socket(relay))
+        loop = SAME_ADDRESS;
     if (loop) {
         relay_fail(relay, FAILURE_LOOP, NULL, loop);
         return;
