@@ -89,14 +89,23 @@ static void set_route(struct relay *relay, const struct route *route) {
     tally_move(relay);
 }
 
+static bool demands_certificate(const struct listener *listener) {
+    const struct settings *settings = listener->settings;
+    return settings->tls_client_ca && settings->tls_client_auth == CLIENT_AUTH_REQUIRED;
+}
+
+static bool admit_alike(const struct listener *a, const struct listener *b) {
+    return !a->tls == !b->tls && demands_certificate(a) == demands_certificate(b);
+}
+
 /* A balancer may keep a connection for days, so each request is routed by the newest rules. */
 static void follow_reload(struct relay *relay) {
     struct generation *newest = relay->worker->generation;
     struct generation *old = relay->generation;
     const struct listener *listener =
         newest == old ? NULL : generation_successor(newest, relay->listener);
-    /* One that was let in under other terms, with or without TLS, stays under those. */
-    if (!listener || !listener->tls != !relay->listener->tls)
+    /* One that was let in under other terms stays under those. */
+    if (!listener || !admit_alike(listener, relay->listener))
         return;
     relay->generation = generation_hold(newest);
     relay->listener = listener;
