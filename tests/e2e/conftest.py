@@ -8,9 +8,11 @@ import pytest
 
 pytest.register_assert_rewrite("harness")
 
+from harness.certificates import Certificates  # noqa: E402
 from harness.deflate import DEFLATE  # noqa: E402
 from harness.proxy import BINARY, Proxy, flags  # noqa: E402
 from harness.rig import Rig  # noqa: E402
+from harness.tls import TlsListener, TlsRig, client_context, server_context  # noqa: E402
 from harness.wire import Listener  # noqa: E402
 
 # By whether the client leg and the upstream leg are compressed.
@@ -101,6 +103,42 @@ def pipe(request, start_rig):
         return (*rig.connect(offer, answer)[::order], rig.proxy)
 
     return connect
+
+
+@pytest.fixture(scope="session")
+def certificates(tmp_path_factory):
+    return Certificates(tmp_path_factory.mktemp("certificates"))
+
+
+@pytest.fixture
+def start_tls_rig(start_rig, closing, certificates):
+    """start_tls_rig(**options) is start_rig with TLS toward clients.
+
+    With `both_legs` the upstream speaks it too. `version` pins the protocol.
+    """
+    def start(both_legs=False, version=None, **options):
+        if both_legs:
+            options.update(listener=TlsListener(server_context(certificates.server, version)),
+                           upstream_ca=certificates.root.certificate)
+        rig = start_rig(**{"tls_cert": certificates.server.bundle, **options})
+        context = client_context(certificates.root, version=version)
+        return TlsRig(rig.proxy, rig.upstream, closing, context)
+
+    return start
+
+
+@pytest.fixture
+def start_sample(launch, closing, tmp_path):
+    """start_sample(text, **options) is start_rig on a configuration file in tmp_path."""
+    def start(text, listener=None, **options):
+        upstream = closing(listener or Listener())
+        (tmp_path / "sample.ini").write_text(text)
+        options = {"listen": "127.0.0.1:0", "upstream": upstream.url, "workers": 1, **options}
+        proxy = launch("-c", tmp_path / "sample.ini", *flags(**options))
+        proxy.wait_for_line("listening on")
+        return Rig(proxy, upstream, closing)
+
+    return start
 
 
 @pytest.fixture

@@ -5,6 +5,9 @@ proxy    the wspress process and its log
 process  any child process, with lines of output to wait for
 peer     a scripted WebSocket end, client or server
 wire     a scripted socket, and a listener that yields them
+tls      the same over TLS, and a rig for it; certificates makes what they show
+namespaces   network namespaces, for a firewall of the test's own
+pages    the samples in the manual
 frames, deflate, heads    the formats, written apart from the proxy's own code
 streams  real and generated messages
 dns      a name server on loopback

@@ -44,13 +44,14 @@ class Wire:
     def flood(self, unit):
         """Sends `unit` over and over until the other end stops taking bytes, as it must.
 
+        `unit` is bytes, or a function that gives the next ones.
         Returns how many units were begun, and the bytes that would finish the last.
         """
         count, rest = 0, b""
         while select.select([], [self.socket], [], STALL_SECONDS)[1]:
             if not rest:
-                count, rest = count + 1, unit
-                assert count * len(unit) < FLOOD_LIMIT, "nothing holds the sender back"
+                count, rest = count + 1, unit() if callable(unit) else unit
+                assert count * len(rest) < FLOOD_LIMIT, "nothing holds the sender back"
             sent = self.socket.send(rest)
             self.bytes_written += sent
             rest = rest[sent:]
