@@ -12,6 +12,7 @@ frames, deflate, heads    the formats, written apart from the proxy's own code
 streams  real and generated messages
 dns      a name server on loopback
 programs how to start the real peers
+samples  how to run the configurations of conf/ and the docs
 """
 
 # Seconds to wait for something that must happen. Only a failing test waits this long, so it
