@@ -23,6 +23,8 @@ target_link_libraries(wspress_core PUBLIC wspress_warnings wspress_dependencies)
 add_executable(wspress proxy/main.c)
 target_link_libraries(wspress PRIVATE wspress_core)
 
+include(cmake/Install.cmake)
+
 if(WSPRESS_TESTS)
   add_subdirectory(tests)
 endif()

@@ -5,9 +5,10 @@ PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 export PYTHON
 
 PEERS := tests/e2e/peers/node_modules/.package-lock.json
+SCHEMAS := tests/shipping/schemas/node_modules/.package-lock.json
 ESLINT := scripts/eslint/node_modules/.package-lock.json
 
-.PHONY: all run test lint format bench deps clean help
+.PHONY: all run test lint format bench package test-shipping deps clean help
 # Packages come before the modules that need npm. The builds themselves use every core.
 .NOTPARALLEL:
 .SILENT:
@@ -32,13 +33,20 @@ bench: packages-build+bench $(PEERS) ## measure wspress beside other proxies and
 	scripts/build.sh release wspress bench_tools
 	exec $(PYTHON) tests/bench/run.py $(ARGS)
 
+package: packages-build+package ## build build/wspress_VERSION_ARCH.deb
+	packaging/build-deb.sh
+
+test-shipping: packages-build+package+shipping $(SCHEMAS) ## test the package, image, unit and manifests
+	scripts/build.sh release wspress
+	exec $(PYTHON) -m pytest tests/shipping $(ARGS)
+
 deps: packages-build+test+lint $(PEERS) $(ESLINT) ## install all that build, test and lint need
 
 clean: ## remove what was built
 	rm -rf build
 
 help: ## show this list
-	awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-7s %s\n", $$1, $$2 }' Makefile
+	awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' Makefile
 
 # packages-a+b installs the groups a and b of scripts/packages.txt.
 packages-%:

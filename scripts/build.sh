@@ -9,6 +9,7 @@ shift
 arm="-S tests/neon -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc"
 case $kind in
 release) options="-S ." ;;
+package) options="-S . -DCMAKE_INSTALL_PREFIX=/usr" ;;
 asan) options="-S . -DWSPRESS_SANITIZE=address,undefined" ;;
 tsan) options="-S . -DWSPRESS_SANITIZE=thread" ;;
 neon) options=$arm ;;
