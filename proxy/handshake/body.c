@@ -90,7 +90,15 @@ const char *body_begin_response(struct body *body, const struct head *head) {
         if (fault)
             return fault;
     }
-    return parse_line(body, BYTES(""));
+    const char *fault = parse_line(body, BYTES(""));
+    body->chunked_response = body->parser.flags & F_CHUNKED;
+    return fault;
+}
+
+static const char *parse_response_chunks(struct body *body, struct bytes *in) {
+    lax_chunks_read(&body->chunks, in);
+    body->complete = body->chunks.state == LAX_DONE;
+    return body->chunks.state == LAX_INVALID ? "its chunks are malformed" : NULL;
 }
 
 static void note_last_bytes(struct body *body, struct bytes passed) {
@@ -101,7 +109,7 @@ static void note_last_bytes(struct body *body, struct bytes passed) {
 
 const char *body_pass(struct body *body, struct bytes *in, struct buffer *out) {
     struct bytes rest = *in;
-    const char *fault = parse(body, &rest);
+    const char *fault = (body->chunked_response ? parse_response_chunks : parse)(body, &rest);
     if (fault)
         return fault;
     size_t length = in->length - rest.length;

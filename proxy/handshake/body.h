@@ -4,6 +4,7 @@
 #pragma once
 
 #include "handshake/head.h"
+#include "handshake/lax_chunks.h"
 
 #include <llhttp.h>
 
@@ -12,7 +13,9 @@ struct body {
     llhttp_t parser;
     bool complete;
     bool chunked_request;
-    uint32_t last_bytes; /* the latest four, with the very last lowest */
+    bool chunked_response;
+    struct lax_chunks chunks; /* for such a response */
+    uint32_t last_bytes;      /* the latest four, with the very last lowest */
 };
 
 /* Checks every field, and refuses framing that two servers could read differently. */

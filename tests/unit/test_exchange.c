@@ -37,6 +37,13 @@ static void a_pipelined_request_waits_for_the_response_before_it(void **state) {
     talk_release(&talk);
 }
 
+static void a_response_may_be_chunked_as_loosely_as_browsers_allow(void **state) {
+    (void)state;
+    expect_relayed(GET GET,
+                   OK CHUNKED "2  \r\nhi\r\n 0A; a=b\r\n0\r\n\r\n56789\r\n0 \r\n\r\n" OK_HI, 2);
+    expect_relayed(GET GET, OK CHUNKED "2\nhi\n0\nSum: 1\n\n" OK_HI, 2);
+}
+
 static void chunked_bodies_pass_with_their_extensions_and_trailers(void **state) {
     (void)state;
     expect_relayed(POST CHUNKED "5;a=b\r\n0\r\n\r\n\r\nA\r\n0123456789\r\n0\r\nSum: 1\r\n\r\n" GET,
@@ -197,6 +204,7 @@ int main(void) {
         cmocka_unit_test(requests_follow_each_other_on_one_connection),
         cmocka_unit_test(a_pipelined_request_waits_for_the_response_before_it),
         cmocka_unit_test(chunked_bodies_pass_with_their_extensions_and_trailers),
+        cmocka_unit_test(a_response_may_be_chunked_as_loosely_as_browsers_allow),
         cmocka_unit_test(some_responses_have_no_body_whatever_their_fields_say),
         cmocka_unit_test(unusual_requests_pass),
         cmocka_unit_test(odd_responses_of_old_servers_pass),
