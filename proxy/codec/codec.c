@@ -15,6 +15,7 @@ const char *codec_name(enum codec_kind kind) {
     static const char *const names[CODEC_KIND_COUNT] = {
         [CODEC_NONE] = "none",
         [CODEC_DEFLATE] = "deflate",
+        [CODEC_DEFLATE_FRAME] = "deflate-frame",
     };
     return names[kind];
 }

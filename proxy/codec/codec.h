@@ -6,7 +6,7 @@
 #include "codec/decoder.h"
 #include "codec/encoder.h"
 
-enum codec_kind { CODEC_NONE, CODEC_DEFLATE, CODEC_KIND_COUNT };
+enum codec_kind { CODEC_NONE, CODEC_DEFLATE, CODEC_DEFLATE_FRAME, CODEC_KIND_COUNT };
 
 enum {
     LEVEL_FAST = 0, /* the project's encoder; 1 to 9 are zlib's levels */
@@ -21,7 +21,13 @@ struct codec_terms {
     bool takeover;
 };
 
-/* The name that options and metrics use: "none", "deflate". */
+/* Whether each frame is compressed by itself. Its encoder and decoder then take it for a message.
+ */
+static inline bool codec_is_per_frame(enum codec_kind kind) {
+    return kind == CODEC_DEFLATE_FRAME;
+}
+
+/* The name that options and metrics use: "none", "deflate" and so on. */
 const char *codec_name(enum codec_kind kind);
 
 /* What the encoders and decoders of one thread share. `pool` outlives it, and it outlives them.

@@ -1,5 +1,6 @@
 #include "handshake/negotiation.h"
 
+#include "handshake/deflate_frame.h"
 #include "handshake/permessage_deflate.h"
 
 /* An extension that the proxy speaks. */
@@ -12,6 +13,10 @@ static const struct known_extension {
 } known_extensions[] = {
     {PERMESSAGE_DEFLATE, CODEC_DEFLATE, permessage_deflate_accept, permessage_deflate_offer,
      permessage_deflate_confirm},
+    {DEFLATE_FRAME, CODEC_DEFLATE_FRAME, deflate_frame_accept, deflate_frame_offer,
+     deflate_frame_confirm},
+    {WEBKIT_DEFLATE_FRAME, CODEC_DEFLATE_FRAME, deflate_frame_accept, deflate_frame_offer,
+     deflate_frame_confirm},
 };
 
 static const struct known_extension *known_by_name(struct bytes name) {
@@ -20,6 +25,14 @@ static const struct known_extension *known_by_name(struct bytes name) {
             return &known_extensions[i];
     }
     return NULL;
+}
+
+/* Every codec has one. */
+static const struct known_extension *known_by_kind(enum codec_kind kind) {
+    const struct known_extension *known = known_extensions;
+    while (known->kind != kind)
+        known++;
+    return known;
 }
 
 static bool is_listed(const struct codec_list *list, enum codec_kind kind) {
@@ -50,12 +63,8 @@ static bool was_offered(const struct head *request, struct bytes name) {
 void negotiate_offer(const struct policy *policy, const struct head *request,
                      struct buffer *offer) {
     if (compresses_upstream(policy->mode)) {
-        for (size_t i = 0; i < policy->upstream_codecs.count; i++) {
-            for (size_t k = 0; k < COUNT_OF(known_extensions); k++) {
-                if (known_extensions[k].kind == policy->upstream_codecs.kinds[i])
-                    known_extensions[k].offer(policy, offer);
-            }
-        }
+        for (size_t i = 0; i < policy->upstream_codecs.count; i++)
+            known_by_kind(policy->upstream_codecs.kinds[i])->offer(policy, offer);
         return;
     }
     struct extension extension;

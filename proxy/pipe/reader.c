@@ -6,17 +6,20 @@
 static enum failure begin_frame(struct reader *reader) {
     const struct frame_header *header = &reader->frames.header;
     buffer_clear(&reader->control);
+    bool has_own_bit =
+        header->opcode != OPCODE_CONTINUATION || codec_is_per_frame(reader->terms.kind);
     enum failure failure =
-        frame_check(header, reader->from_client, reader->terms.kind != CODEC_NONE);
+        frame_check(header, reader->from_client, reader->terms.kind != CODEC_NONE && has_own_bit);
     if (failure || opcode_is_control(header->opcode))
         return failure;
+    if (has_own_bit)
+        reader->compressed = header->reserved & FRAME_RSV1;
     bool in_message = reader->message_opcode != OPCODE_CONTINUATION;
     if (header->opcode == OPCODE_CONTINUATION)
         return in_message ? FAILURE_NONE : FAILURE_STRAY_CONTINUATION;
     if (in_message)
         return FAILURE_INTERLEAVED_MESSAGE;
     reader->message_opcode = header->opcode;
-    reader->compressed = header->reserved & FRAME_RSV1;
     reader->inflated = 0;
     return FAILURE_NONE;
 }
@@ -72,7 +75,8 @@ static enum failure inflate_payload(struct reader *reader, struct bytes *in, str
     struct buffer *decoded = &reader->shared->decoded;
     struct bytes payload = peek_payload(reader, *in);
     struct bytes rest = payload;
-    bool last = frames->header.final && payload.length == frames->left;
+    bool last = payload.length == frames->left &&
+                (frames->header.final || codec_is_per_frame(reader->terms.kind));
     buffer_clear(decoded);
     enum decode_result result =
         reader->decoder->methods->decode(reader->decoder, &rest, last, decoded, PIECE_MAX);

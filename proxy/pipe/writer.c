@@ -35,10 +35,10 @@ static bool write_frame(struct writer *writer, struct frame_header header, struc
 static struct frame_header next_data_header(struct writer *writer, uint64_t length, bool compressed,
                                             bool final) {
     struct frame_header header = {.length = length, .final = final};
-    if (!writer->continuing) {
+    if (!writer->continuing)
         header.opcode = writer->opcode;
-        header.reserved = compressed ? FRAME_RSV1 : 0;
-    }
+    if (compressed && (!writer->continuing || codec_is_per_frame(writer->terms.kind)))
+        header.reserved = FRAME_RSV1;
     writer->continuing = !final;
     return header;
 }
@@ -130,16 +130,17 @@ static enum encode_result encode(struct writer *writer, struct bytes piece, bool
     return writer->encoder->methods->encode(writer->encoder, piece, last, out);
 }
 
-/* The common case: a whole message, in one piece. */
-static bool write_small_message(struct writer *writer, struct bytes message, struct buffer *out) {
+/* The common case: what the encoder takes for a whole message, in one piece. */
+static bool write_small_message(struct writer *writer, struct bytes message, bool final,
+                                struct buffer *out) {
     struct buffer *encoded = &writer->shared->encoded;
     buffer_clear(encoded);
     bool worth_trying = message.length > 0 && message.length >= writer->tuning->min_size;
     switch (worth_trying ? encode(writer, message, true, encoded) : ENCODE_NO_GAIN) {
     case ENCODE_DONE:
-        return write_compressed(writer, encoded, true, out);
+        return write_compressed(writer, encoded, final, out);
     case ENCODE_NO_GAIN:
-        return write_plain(writer, message, true, out);
+        return write_plain(writer, message, final, out);
     default:
         return false;
     }
@@ -169,18 +170,19 @@ static bool choose_form(struct writer *writer, bool last) {
 }
 
 /* Writes all that is held as one frame. */
-static bool write_held(struct writer *writer, bool last, struct buffer *out) {
+static bool write_held(struct writer *writer, bool final, struct buffer *out) {
+    bool last = final || codec_is_per_frame(writer->terms.kind);
     if (writer->state == WRITER_HOLDING) {
         if (last && writer->held_encoded == 0)
-            return write_small_message(writer, buffer_bytes(&writer->held), out);
+            return write_small_message(writer, buffer_bytes(&writer->held), final, out);
         if (!choose_form(writer, last))
             return false;
     } else if (writer->state == WRITER_STREAMING_COMPRESSED && !encode_held(writer, last)) {
         return false;
     }
     if (writer->state == WRITER_STREAMING_COMPRESSED)
-        return write_compressed(writer, &writer->packed, last, out);
-    return write_plain(writer, buffer_bytes(&writer->held), last, out);
+        return write_compressed(writer, &writer->packed, final, out);
+    return write_plain(writer, buffer_bytes(&writer->held), final, out);
 }
 
 /* `held` is at its limit, and the message goes on. */
@@ -192,13 +194,15 @@ static bool make_room(struct writer *writer, struct buffer *out) {
     buffer_clear(&writer->held);
     buffer_clear(&writer->packed);
     writer->held_encoded = 0;
+    if (codec_is_per_frame(writer->terms.kind))
+        writer->state = WRITER_HOLDING; /* each fragment is compressed, or not, by itself */
     return true;
 }
 
 static bool put_compressed(struct writer *writer, const struct piece *piece, struct buffer *out) {
     bool untouched = writer->state == WRITER_HOLDING && writer->held.length == 0;
     if (untouched && piece_ends_message(piece) && piece->data.length <= step_size(writer))
-        return write_small_message(writer, piece->data, out);
+        return write_small_message(writer, piece->data, true, out);
 
     for (struct bytes data = piece->data;;) {
         size_t limit =

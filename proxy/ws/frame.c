@@ -50,8 +50,8 @@ size_t frame_write_header(const struct frame_header *header, uint8_t out[FRAME_H
 }
 
 enum failure frame_check(const struct frame_header *header, bool from_client, bool may_compress) {
-    bool begins_message = header->opcode == OPCODE_TEXT || header->opcode == OPCODE_BINARY;
-    if (header->reserved & ~(may_compress && begins_message ? FRAME_RSV1 : 0))
+
+    if (header->reserved & ~(may_compress && !opcode_is_control(header->opcode) ? FRAME_RSV1 : 0))
         return FAILURE_RESERVED_BIT;
     if ((header->opcode & 7) > 2)
         return FAILURE_UNKNOWN_OPCODE;

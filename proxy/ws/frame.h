@@ -40,5 +40,5 @@ size_t frame_read_header(struct bytes in, struct frame_header *header);
 size_t frame_write_header(const struct frame_header *header, uint8_t out[FRAME_HEADER_MAX]);
 
 /* Judges a header by itself, whatever came before it. `may_compress` says that an extension has
- * given RSV1 a meaning on a message's first frame. */
+ * given RSV1 a meaning on a data frame in this place. */
 enum failure frame_check(const struct frame_header *header, bool from_client, bool may_compress);

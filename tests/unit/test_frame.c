@@ -48,7 +48,7 @@ static void a_length_in_a_longer_form_than_it_needs_is_read(void **state) {
 static void only_the_first_bytes_that_the_rfcs_allow_pass(void **state) {
     (void)state;
     struct bytes plain = BYTES("\x00\x01\x02\x80\x81\x82\x88\x89\x8a");
-    struct bytes compressed = BYTES("\x41\x42\xc1\xc2");
+    struct bytes compressed = BYTES("\x40\x41\x42\xc0\xc1\xc2");
     for (int first = 0; first < 256; first++) {
         struct frame_header header;
         frame_read_header((struct bytes){(uint8_t[]){(uint8_t)first, 0}, 2}, &header);

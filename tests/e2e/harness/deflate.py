@@ -1,8 +1,11 @@
-"""permessage-deflate (RFC 7692) over zlib, with a receiver that forgives nothing."""
+"""permessage-deflate and deflate-frame over zlib, with a receiver that forgives nothing."""
 
+import re
 import zlib
 
 DEFLATE = "permessage-deflate"
+DEFLATE_FRAME = "deflate-frame"
+WEBKIT_DEFLATE_FRAME = "x-webkit-deflate-frame"
 TAIL = b"\x00\x00\xff\xff"
 
 
@@ -21,6 +24,12 @@ def limits(extension, sender):
     agreed = parameters(extension)
     bits = agreed.get(f"{sender}_max_window_bits", True)
     return 15 if bits is True else bits, f"{sender}_no_context_takeover" not in agreed
+
+
+def frame_limits(extensions):
+    """The window bits and context takeover that a deflate-frame header asks of the other side."""
+    bits = re.search(r"max_window_bits=(\d+)", extensions)
+    return int(bits[1]) if bits else 15, "no_context_takeover" not in extensions
 
 
 class Deflater:

@@ -5,8 +5,8 @@ import random
 import threading
 from dataclasses import replace
 
-from harness.deflate import DEFLATE, Deflater, Inflater, limits
-from harness.frames import CONTINUATION, RSV1, Frame, fragments, read_frame, text
+from harness.deflate import DEFLATE, DEFLATE_FRAME, Deflater, Inflater, frame_limits, limits
+from harness.frames import CONTINUATION, RSV1, fragments, read_frame, text
 
 
 class Peer:
@@ -27,10 +27,16 @@ class Peer:
             other = "server" if role == "client" else "client"
             self.deflater = Deflater(*limits(response.extensions, role))
             self.inflater = Inflater(*limits(response.extensions, other))
+        self.per_frame = DEFLATE_FRAME in (response.extensions or "")
+        if self.per_frame:
+            offer, answer = request.extensions, response.extensions
+            own, theirs = (offer, answer) if role == "client" else (answer, offer)
+            self.deflater = Deflater(*frame_limits(theirs))
+            self.inflater = Inflater(*frame_limits(own))
 
     def compressed(self, message):
         """The message deflated in this end's context, so it has to be sent, and in order."""
-        return Frame(message.opcode, self.deflater.deflate(message.payload), rsv=RSV1)
+        return replace(message, payload=self.deflater.deflate(message.payload), rsv=RSV1)
 
     def compressed_fragments(self, content, count):
         message = self.compressed(text(content))
@@ -66,6 +72,8 @@ class Peer:
             if frame.control:
                 assert frame.fin and not frame.rsv and len(frame.payload) <= 125
                 return frame
+            if self.per_frame and frame.rsv == RSV1:
+                frame = replace(frame, payload=self.inflater.inflate(frame.payload), rsv=0)
             if self._unfinished:
                 assert frame.opcode == CONTINUATION and not frame.rsv
             else:
