@@ -193,7 +193,8 @@ static void a_verbatim_pipe_counts_what_it_does_not_judge(void **state) {
         struct cut parts = cut;
         rig_restart(rig);
         for (struct bytes rest = buffer_bytes(&rig->in); rest.length > 0;) {
-            pipe_watch(&rig->pipe, cut_take(&parts, &rest));
+            struct bytes part = cut_take(&parts, &rest);
+            assert_int_equal(pipe_watch(&rig->pipe, &part), PIPE_DRAINED);
             size_t at = rig->in.length - rest.length;
             assert_int_equal(pipe_between_messages(&rig->pipe), at == 26 || rest.length == 0);
         }
