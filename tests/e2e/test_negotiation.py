@@ -158,7 +158,7 @@ def test_the_offer_upstream_is_bare_by_default(relay, mode):
 
 
 def test_a_valueless_client_window_in_an_answer_means_15(relay):
-    client, server = relay(mode="strip", answer=f"{DEFLATE}; client_max_window_bits", level=6)
+    client, server = relay(mode="strip", answer=f"{DEFLATE}; client_max_window_bits")
     # Only the largest window reaches from the second copy back to the first.
     (frame,) = deliver(client, server, [binary(noise(20_000) * 2)])
     assert len(frame.payload) < 30_000

@@ -19,6 +19,9 @@ enum {
     SKIP_GROWTH = 5,
     SKIP_SHIFT = 7,
     SKIM_SKIP_SHIFT = 5,
+    /* Past this, the text itself picks each step, between this and twice as much. Two passes over
+     * the same noise then soon fall into step, and the second finds what the first entered. */
+    SKIP_STEADY = 32,
 };
 
 /* The block so far. */
@@ -90,6 +93,8 @@ static inline void suggest(const struct parser *parser, uint32_t at, uint32_t di
 
 /* No skip passes the last string: messages tend to end alike, whatever is in them. */
 static inline uint32_t skip(const struct parser *parser, uint32_t at, uint32_t count) {
+    if (count > SKIP_STEADY)
+        count = SKIP_STEADY + parser->text[at] % SKIP_STEADY;
     if (at + count + INDEXED_TAIL <= parser->length)
         return at + count;
     return at + INDEXED_TAIL < parser->length ? parser->length - INDEXED_TAIL : at;
