@@ -1,5 +1,6 @@
 /* What can be wrong with a configuration whose every value is valid. */
 #include "config/draft.h"
+#include "config/recording.h"
 #include "config/route.h"
 
 #include <strings.h>
@@ -95,9 +96,9 @@ static bool check_has_route(struct draft *draft, const struct config *config,
                          listener->name);
 }
 
-static bool has_listener(const struct config *config, const char *name) {
-    for (size_t i = 0; i < config->listener_count; i++)
-        if (strcasecmp(config->listeners[i].name, name) == 0)
+static bool has_section(const struct section *sections, size_t count, const char *name) {
+    for (size_t i = 0; i < count; i++)
+        if (strcasecmp(sections[i].name, name) == 0)
             return true;
     return false;
 }
@@ -106,7 +107,7 @@ static bool check_match(struct draft *draft, const struct config *config,
                         const struct section *route) {
     const struct text_list *names = &route->settings.match.listeners;
     for (size_t i = 0; i < names->count; i++)
-        if (!has_listener(config, names->items[i]))
+        if (!has_section(config->listeners, config->listener_count, names->items[i]))
             return draft_fail_at(draft, line_of(draft, route, "match-listener"),
                                  "invalid match-listener \"%s\": expected the name of a listener",
                                  names->items[i]);
@@ -145,6 +146,21 @@ static bool check_route(struct draft *draft, const struct config *config,
            (check_host_is_meant(draft, route) && check_match(draft, config, route));
 }
 
+static bool check_recording(struct draft *draft, const struct config *config) {
+    const struct record_settings *record = &config->process.record;
+    if (record->path && record_format_of(record) == FORMAT_AUTO)
+        return draft_fail_at(draft, draft_find(draft, &draft->top, "record")->line,
+                             "record %s has no known extension: end it with .jsonl, .har or "
+                             ".pcapng, or set record-format",
+                             record->path);
+    for (size_t i = 0; i < record->routes.count; i++)
+        if (!has_section(config->routes, config->route_count, record->routes.items[i]))
+            return draft_fail_at(draft, draft_find(draft, &draft->top, "record-routes")->line,
+                                 "invalid record-routes \"%s\": expected the name of a route",
+                                 record->routes.items[i]);
+    return true;
+}
+
 bool draft_check(struct draft *draft, const struct config *config) {
     if (config->route_count == 0 && draft->file)
         return draft_fail(draft,
@@ -162,6 +178,7 @@ bool draft_check(struct draft *draft, const struct config *config) {
             !check_has_route(draft, config, listener))
             return false;
     }
-    return check_names(draft, config->listeners, config->listener_count, "listener") &&
+    return check_recording(draft, config) &&
+           check_names(draft, config->listeners, config->listener_count, "listener") &&
            check_names(draft, config->routes, config->route_count, "route");
 }

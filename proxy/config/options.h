@@ -16,6 +16,7 @@ enum group {
     GROUP_UPSTREAM_TLS,
     GROUP_FORWARDING,
     GROUP_OBSERVING,
+    GROUP_RECORDING,
     GROUP_PROCESS,
     GROUP_MATCHING,
     GROUP_COUNT
@@ -29,7 +30,7 @@ struct option {
     size_t offset, size;  /* of its field in struct settings */
     const char *initial;  /* the default, as a user would write it; NULL if there is none */
     const char *unset;    /* the word, if any, that zeroes the field: "off", "auto" */
-    const char *choices;  /* for choice_type: "text|json", in the order of the field's enum */
+    const char *choices;  /* "text|json", in the order of the field's enum or bits */
     uint64_t least, most; /* for numbers, sizes and times */
     const char *help;     /* whole sentences; `backquotes` mark what is typed as it stands */
 };

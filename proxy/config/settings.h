@@ -13,6 +13,8 @@ enum log_format { LOG_TEXT, LOG_JSON };
 enum log_level { LEVEL_ERROR, LEVEL_WARN, LEVEL_INFO };
 enum client_auth { CLIENT_AUTH_REQUIRED, CLIENT_AUTH_OPTIONAL };
 enum proxy_protocol { PROXY_PROTOCOL_OFF, PROXY_PROTOCOL_V1, PROXY_PROTOCOL_V2 };
+enum record_format { FORMAT_AUTO, FORMAT_JSONL, FORMAT_HAR, FORMAT_PCAPNG, FORMAT_TEXT };
+enum record_senders { SENDERS_BOTH, SENDERS_CLIENT, SENDERS_UPSTREAM };
 
 struct host_setting {
     enum host_choice choice;
@@ -36,6 +38,17 @@ struct route_match {
     struct text_list listeners;
 };
 
+struct record_settings {
+    const char *path; /* or "-" for standard output */
+    enum record_format format;
+    struct text_list routes; /* empty for all */
+    enum record_senders from;
+    unsigned types; /* a bit each, from the lowest: text, binary, ping, pong, close */
+    uint64_t content;
+    uint64_t rotate; /* 0 for never */
+    uint64_t queue;
+};
+
 struct settings {
     /* For the whole process. */
     int workers;         /* 0 for the usable CPUs */
@@ -45,6 +58,8 @@ struct settings {
     enum log_format log_format;
     enum log_level log_level;
     const char *log_file; /* NULL for standard error */
+    struct record_settings record;
+    const char *tls_keylog;
     struct user_setting user;
     const char *pid_file;
     bool takeover;

@@ -28,11 +28,13 @@ struct value_type {
 /* Each type, and its field. */
 extern const struct value_type switch_type;        /* bool */
 extern const struct value_type choice_type;        /* an enum */
+extern const struct value_type choices_type;       /* unsigned, with a bit for each */
 extern const struct value_type codecs_type;        /* struct codec_list */
 extern const struct value_type number_type;        /* int */
 extern const struct value_type size_type;          /* uint64_t, in bytes */
 extern const struct value_type time_type;          /* uint64_t, in milliseconds */
 extern const struct value_type path_type;          /* const char * */
+extern const struct value_type destination_type;   /* const char *: a path, or "-" */
 extern const struct value_type paths_type;         /* struct text_list */
 extern const struct value_type user_type;          /* struct user_setting */
 extern const struct value_type host_type;          /* struct host_setting */
@@ -44,6 +46,7 @@ extern const struct value_type trust_type;         /* struct trusted_proxies */
 extern const struct value_type host_patterns_type; /* struct text_list */
 extern const struct value_type path_prefix_type;   /* const char * */
 extern const struct value_type names_type;         /* struct text_list */
+extern const struct value_type route_names_type;   /* struct text_list */
 
 /* These say what was expected, of the whole value or of one item in a list. They return false. */
 bool refuse(struct parsing *parsing, const char *expected);

@@ -24,19 +24,22 @@ static void print_switch(const struct option *option, const void *field, struct 
 
 const struct value_type switch_type = {"on|off", sizeof(bool), parse_switch, print_switch};
 
-static bool parse_choice(struct parsing *parsing, struct bytes text, void *field) {
-    int index = find_choice(parsing->option->choices, text);
-    if (index >= 0) {
-        memcpy(field, &index, sizeof index);
-        return true;
-    }
+static bool refuse_choice(struct parsing *parsing, const char *before) {
     struct bytes rest = bytes_of(parsing->option->choices);
-    for (const char *before = "expected "; rest.length > 0;) {
+    while (rest.length > 0) {
         buffer_append_text(parsing->why, before);
         buffer_append(parsing->why, bytes_take_until(&rest, '|'));
         before = bytes_contain(rest, "|") ? ", " : " or ";
     }
     return false;
+}
+
+static bool parse_choice(struct parsing *parsing, struct bytes text, void *field) {
+    int index = find_choice(parsing->option->choices, text);
+    if (index < 0)
+        return refuse_choice(parsing, "expected ");
+    memcpy(field, &index, sizeof index);
+    return true;
 }
 
 static void print_choice(const struct option *option, const void *field, struct buffer *out) {
@@ -49,6 +52,39 @@ static void print_choice(const struct option *option, const void *field, struct 
 }
 
 const struct value_type choice_type = {"WORD", sizeof(int), parse_choice, print_choice};
+
+static unsigned choices_named(const char *choices, struct bytes word) {
+    unsigned named = 0;
+    struct bytes rest = bytes_of(choices);
+    for (unsigned bit = 1; rest.length > 0; bit <<= 1)
+        if (same_word(bytes_take_until(&rest, '|'), word) || bytes_match(word, "all"))
+            named |= bit;
+    return named;
+}
+
+static bool parse_choices(struct parsing *parsing, struct bytes text, void *field) {
+    unsigned *chosen = field;
+    *chosen = 0;
+    bool valid = count_words(text) > 0;
+    for (struct bytes word; valid && take_word(&text, &word);) {
+        unsigned named = choices_named(parsing->option->choices, word);
+        *chosen |= named;
+        valid = named != 0;
+    }
+    return valid || refuse_choice(parsing, "expected all, or a list of ");
+}
+
+static void print_choices(const struct option *option, const void *field, struct buffer *out) {
+    struct bytes rest = bytes_of(option->choices);
+    for (unsigned chosen = *(const unsigned *)field; chosen != 0; chosen >>= 1) {
+        struct bytes word = bytes_take_until(&rest, '|');
+        if (chosen & 1)
+            buffer_print(out, "%.*s%s", (int)word.length, (const char *)word.data,
+                         chosen > 1 ? ", " : "");
+    }
+}
+
+const struct value_type choices_type = {"WORDS", sizeof(unsigned), parse_choices, print_choices};
 
 static void add_codec(struct codec_list *list, enum codec_kind kind) {
     for (size_t i = 0; i < list->count; i++)

@@ -70,6 +70,13 @@ static bool parse_names(struct parsing *parsing, struct bytes text, void *field)
 
 const struct value_type names_type = {"NAMES", sizeof(struct text_list), parse_names, print_words};
 
+static bool parse_route_names(struct parsing *parsing, struct bytes text, void *field) {
+    return parse_words(parsing, text, field, read_name, "the name of a route");
+}
+
+const struct value_type route_names_type = {"NAMES", sizeof(struct text_list), parse_route_names,
+                                            print_words};
+
 static bool parse_path_prefix(struct parsing *parsing, struct bytes text, void *field) {
     struct bytes rest = text;
     if (!bytes_start_with(text, "/") || take_before_any(&rest, "?#* \t").length < text.length)

@@ -3,6 +3,7 @@
 #include "net/acceptor.h"
 #include "net/machine.h"
 #include "net/port_set.h"
+#include "observe/recording/recorder.h"
 
 #include <event2/thread.h>
 #include <signal.h>
@@ -11,6 +12,7 @@
 struct server {
     struct commons commons;
     struct metrics *metrics;
+    struct recorder *recorder;
     struct generation *generation;
     struct succession *succession; /* or NULL */
     struct port_set ports;
@@ -52,7 +54,9 @@ struct server *server_new(struct config *config, struct log *log, struct buffer 
         size_t worker_count = asked > 0 ? (size_t)asked : machine_usable_cpus();
         *server = (struct server){{log, worker_count, .loops = LOOP_GUARD_INITIALIZER},
                                   .metrics = metrics_new(worker_count)};
-        if (server->metrics)
+        server->recorder = recorder_new(log);
+        server->commons.key_log = key_log_new(log);
+        if (server->metrics && server->recorder && server->commons.key_log)
             server->generation = generation_new(config, server->metrics, error);
         if (server->generation)
             return server;
@@ -75,6 +79,7 @@ static bool start_workers(struct server *server) {
     server->readings = calloc(count, sizeof *server->readings);
     if (!server->workers || !server->readings)
         return false;
+    server->commons.sinks[SINK_RECORDER] = recorder_sink(server->recorder);
     for (; server->worker_count < count; server->worker_count++) {
         server->workers[server->worker_count] =
             worker_start(&server->commons, server->worker_count);
@@ -105,9 +110,31 @@ static bool serve(struct server *server, struct generation *generation,
     return true;
 }
 
+static bool prepare_files(struct server *server, const struct settings *process,
+                          struct buffer *error) {
+    return recorder_prepare(server->recorder, &process->record, error) &&
+           key_log_prepare(server->commons.key_log, process->tls_keylog, error);
+}
+
+static void commit_files(struct server *server, const struct settings *process) {
+    recorder_commit(server->recorder, &process->record);
+    key_log_commit(server->commons.key_log);
+}
+
+static void cancel_files(struct server *server) {
+    recorder_cancel(server->recorder);
+    key_log_cancel(server->commons.key_log);
+}
+
+/* The files are made this late to belong to the user who will have to rotate them. */
 bool server_serve(struct server *server, struct buffer *error) {
-    return (start_workers(server) && serve(server, server->generation, &server->ports)) ||
-           fail(error);
+    const struct settings *process = &server->generation->config->process;
+    if (!start_workers(server) || !prepare_files(server, process, error)) {
+        cancel_files(server);
+        return fail(error);
+    }
+    commit_files(server, process);
+    return serve(server, server->generation, &server->ports) || fail(error);
 }
 
 void server_settle_ports(struct server *server) {
@@ -135,17 +162,25 @@ bool server_reload(struct server *server, struct config *config, struct buffer *
     struct port_set ports = {0};
     struct generation *generation = generation_new(config, server->metrics, error);
     if (!generation || !port_set_open(&ports, config, &server->ports, server->succession, error) ||
-        !serve(server, generation, &ports)) {
+        !prepare_files(server, &config->process, error) || !serve(server, generation, &ports)) {
+        cancel_files(server);
         port_set_close(&ports, &server->ports);
         generation_release(generation);
         return fail(error);
     }
+    commit_files(server, &config->process);
     port_set_close(&server->ports, &ports);
     generation_release(server->generation);
     server->ports = ports;
     server->generation = generation;
     server_settle_ports(server);
     return true;
+}
+
+bool server_reopen_files(struct server *server, struct buffer *error) {
+    return (recorder_reopen(server->recorder, error) &&
+            key_log_reopen(server->commons.key_log, error)) ||
+           fail(error);
 }
 
 void server_drain(struct server *server) {
@@ -166,7 +201,8 @@ struct server_readings server_read(struct server *server) {
             (struct worker_readings){worker->relay_count, pool_in_use(worker->pool)};
     }
     return (struct server_readings){server->metrics, server->readings, server->worker_count,
-                                    acceptor_max_connections(server->acceptor)};
+                                    acceptor_max_connections(server->acceptor),
+                                    recorder_dropped(server->recorder)};
 }
 
 void server_stop(struct server *server) {
@@ -176,6 +212,8 @@ void server_stop(struct server *server) {
     port_set_close(&server->ports, NULL);
     for (size_t i = 0; i < server->worker_count; i++)
         worker_stop(server->workers[i]);
+    recorder_free(server->recorder);
+    key_log_free(server->commons.key_log);
     generation_release(server->generation);
     metrics_free(server->metrics);
     free(server->workers);

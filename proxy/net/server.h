@@ -32,6 +32,9 @@ const char *server_address(const struct server *server, size_t listener);
  * listener whose address stays keeps its socket. The number of workers stays too. */
 bool server_reload(struct server *server, struct config *config, struct buffer *error);
 
+/* Begins a new file of the recording, and opens the key log again. */
+bool server_reopen_files(struct server *server, struct buffer *error);
+
 /* Closes the ports, and has the connections end over drain-timeout. No reload may follow. */
 void server_drain(struct server *server);
 

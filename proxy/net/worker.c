@@ -85,6 +85,7 @@ struct worker *worker_start(struct commons *commons, size_t index) {
         evtimer_assign(&worker->turn_timer, worker->wires.base, on_turn, worker);
         evtimer_assign(&worker->trim_timer, worker->wires.base, on_trim, worker);
     }
+    worker->wires.tls.key_log = commons->key_log;
     if (worker->pipes && worker->resolver && worker->mailbox &&
         tls_shared_init(&worker->wires.tls) &&
         pthread_create(&worker->thread, NULL, run, worker) == 0)

@@ -18,6 +18,7 @@ struct commons {
     atomic_size_t admitted; /* connections that are being served */
     atomic_size_t refusing; /* connections over the limit that are being told so */
     struct loop_guard loops;
+    struct key_log *key_log;
     struct sink *sinks[SINK_COUNT]; /* each set before the workers start, or NULL */
 };
 

@@ -158,6 +158,10 @@ static void dropped_log_lines(struct page *page, const struct readings *readings
     write_value(page, readings->dropped_log_lines);
 }
 
+static void dropped_records(struct page *page, const struct readings *readings) {
+    write_value(page, readings->server.dropped_records);
+}
+
 static void draining(struct page *page, const struct readings *readings) {
     write_value(page, readings->draining);
 }
@@ -198,6 +202,8 @@ static const struct metric metrics[] = {
      .of_process = last_reload},
     {"log_lines_dropped_total", "counter", "Log lines lost because their reader was too slow.",
      .of_process = dropped_log_lines},
+    {"records_dropped_total", "counter",
+     "Records left out of the recording by a slow or full disk.", .of_process = dropped_records},
     {"draining", "gauge", "1 once the process is shutting down, or else 0.",
      .of_process = draining},
     {"start_time_seconds", "gauge", "When the process started, as Unix time.",

@@ -16,6 +16,7 @@ struct server_readings {
     const struct worker_readings *workers;
     size_t worker_count;
     size_t max_connections;
+    uint64_t dropped_records;
 };
 
 struct reloads {

@@ -41,7 +41,8 @@ static void every_row_fits_its_field_and_stands_alone(void **state) {
     for (const struct option *option = options; option->name; option++) {
         assert_int_equal(option->size, option->type->size);
         assert_ptr_equal(option_find(bytes_of(option->name)), option);
-        assert_int_equal(option->choices != NULL, option->type == &choice_type);
+        assert_int_equal(option->choices != NULL,
+                         option->type == &choice_type || option->type == &choices_type);
         assert_int_equal(option->scope == SCOPE_MATCH, option->group == GROUP_MATCHING);
         assert_true(option->type != &number_type || option->most <= INT32_MAX);
         assert_true(option->unset || (option->type != &path_type && option->type != &paths_type));

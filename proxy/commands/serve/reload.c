@@ -71,7 +71,7 @@ void service_reload(struct service *service) {
     notify_ready();
 }
 
-void service_reopen_log(struct service *service) {
+static void reopen_log(struct service *service) {
     const char *path = server_config(service->server)->process.log_file;
     if (!path)
         return;
@@ -83,5 +83,13 @@ void service_reopen_log(struct service *service) {
     } else {
         log_failure(service->log, "reopening", &error);
     }
+    buffer_release(&error);
+}
+
+void service_reopen_files(struct service *service) {
+    reopen_log(service);
+    struct buffer error = {0};
+    if (!server_reopen_files(service->server, &error))
+        log_failure(service->log, "reopening", &error);
     buffer_release(&error);
 }

@@ -69,7 +69,7 @@ static void on_signal(evutil_socket_t fd, short what, void *argument) {
     if (read(fd, &info, sizeof info) != sizeof info)
         return;
     if (info.ssi_signo == SIGUSR1)
-        service_reopen_log(service);
+        service_reopen_files(service);
     else if (info.ssi_signo != SIGHUP)
         stop(service, info.ssi_signo == SIGINT ? "SIGINT" : "SIGTERM");
     else if (service->succession.stage == STAGE_SERVING)

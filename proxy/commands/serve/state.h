@@ -38,4 +38,4 @@ void service_describe(const struct service *service);
 /* reload.c */
 
 void service_reload(struct service *service);
-void service_reopen_log(struct service *service);
+void service_reopen_files(struct service *service);

@@ -1,6 +1,7 @@
 #include "net/tls/context.h"
 
 #include "net/tls/files.h"
+#include "net/tls/session.h"
 
 #include <openssl/err.h>
 #include <openssl/x509v3.h>
@@ -22,7 +23,7 @@ struct tls_context {
     struct identity identities[]; /* connections are made from the first one's holder */
 };
 
-static SSL_CTX *new_holder(void) {
+static SSL_CTX *new_holder(const struct settings *settings) {
     SSL_CTX *openssl = SSL_CTX_new(TLS_method());
     if (!openssl)
         return NULL;
@@ -31,15 +32,18 @@ static SSL_CTX *new_holder(void) {
     SSL_CTX_set_options(openssl, SSL_OP_NO_RENEGOTIATION | SSL_OP_NO_COMPRESSION);
     /* Saves 34 KB for each connection between messages. */
     SSL_CTX_set_mode(openssl, SSL_MODE_RELEASE_BUFFERS);
+    if (settings->tls_keylog)
+        SSL_CTX_set_keylog_callback(openssl, tls_session_log_secret);
     return openssl;
 }
 
-static struct tls_context *new_context(size_t count, struct buffer *error) {
+static struct tls_context *new_context(const struct settings *settings, size_t count,
+                                       struct buffer *error) {
     struct tls_context *context = calloc(1, sizeof *context + count * sizeof(struct identity));
     if (context) {
         pthread_mutex_init(&context->lock, NULL);
         while (context->count < count &&
-               (context->identities[context->count].holder = new_holder()))
+               (context->identities[context->count].holder = new_holder(settings)))
             context->count++;
         if (context->count == count)
             return context;
@@ -170,7 +174,7 @@ static bool set_up_listener(struct tls_context *context, const struct settings *
 
 struct tls_context *tls_context_for_listener(const struct settings *settings,
                                              struct buffer *error) {
-    struct tls_context *context = new_context(settings->tls_cert.count, error);
+    struct tls_context *context = new_context(settings, settings->tls_cert.count, error);
     if (!context || set_up_listener(context, settings, error))
         return context;
     tls_context_free(context);
@@ -238,7 +242,7 @@ static bool set_up_upstream(struct tls_context *context, const struct settings *
 
 struct tls_context *tls_context_for_upstream(const struct settings *settings,
                                              struct buffer *error) {
-    struct tls_context *context = new_context(1, error);
+    struct tls_context *context = new_context(settings, 1, error);
     if (!context || set_up_upstream(context, settings, error))
         return context;
     tls_context_free(context);

@@ -64,6 +64,12 @@ SSL *tls_session_new(struct tls_context *context, struct tls_shared *shared) {
     return session;
 }
 
+void tls_session_log_secret(const SSL *session, const char *line) {
+    const struct tls_shared *shared = BIO_get_data(SSL_get_rbio(session));
+    if (shared->key_log)
+        key_log_add(shared->key_log, line);
+}
+
 static const char *take_fault(const SSL *session) {
     unsigned long error = ERR_peek_last_error();
     ERR_clear_error();

@@ -5,10 +5,12 @@
 #pragma once
 
 #include "net/tls/context.h"
+#include "net/tls/key_log.h"
 
 /* What the sessions of one thread share. The owner takes from the buffers and clears them. */
 struct tls_shared {
     BIO_METHOD *method;
+    struct key_log *key_log; /* or NULL */
     struct bytes incoming;
     bool renegotiation_asked; /* in `incoming` */
     struct buffer plain;
@@ -21,6 +23,9 @@ void tls_shared_release(struct tls_shared *shared);
 
 /* NULL without memory. */
 SSL *tls_session_new(struct tls_context *context, struct tls_shared *shared);
+
+/* OpenSSL's callback, for a context whose secrets go to the key log. */
+void tls_session_log_secret(const SSL *session, const char *line);
 
 enum tls_status { TLS_OPEN, TLS_CLOSED_BY_PEER, TLS_FAILED };
 
