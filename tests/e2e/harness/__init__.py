@@ -10,6 +10,7 @@ namespaces   network namespaces, for a firewall of the test's own
 pages    the samples in the manual
 frames, deflate, heads    the formats, written apart from the proxy's own code
 streams  real and generated messages
+recordings    readers of what the proxy records
 dns      a name server on loopback
 programs how to start the real peers
 samples  how to run the configurations of conf/ and the docs
