@@ -13,11 +13,13 @@ from harness import PATIENCE
 from harness.deflate import DEFLATE
 from harness.frames import CLOSE, close, text
 from harness.heads import upgrade_request
+from harness.pages import sample
 from harness.process import Process
 from harness.rig import accept_upgrade, await_upgrade
-from harness.samples import documented, free_address, readdressed
+from harness.samples import free_address, readdressed
 from harness.wire import Listener, Wire, parse_address
 
+RECIPE = ("deployment.md", "Replicas behind a balancer")
 CLIENTS = 8
 # The server paces each conversation, so that the traffic leaves the cores to other tests.
 ECHO_DELAY = 0.01
@@ -102,9 +104,9 @@ def test_replicas_are_replaced_under_traffic(haproxy, launch, closing, tmp_path)
     server = closing(EchoServer())
     front = free_address(closing)
     places = {name: (free_address(closing), free_address(closing)) for name in ["one", "two"]}
-    (tmp_path / "wspress.ini").write_text(readdressed(documented("deployment.md", "ini"), {
+    (tmp_path / "wspress.ini").write_text(readdressed(sample(*RECIPE, "ini"), {
         "192.0.2.10": "127.0.0.1", "ws://192.0.2.20:9000": server.listener.url}))
-    (tmp_path / "haproxy.cfg").write_text(readdressed(documented("deployment.md", "haproxy"), {
+    (tmp_path / "haproxy.cfg").write_text(readdressed(sample(*RECIPE, "haproxy"), {
         "bind :80": f"bind {front}",
         **{f"{host}:8080 check port 9090": f"{listen} check port {parse_address(admin)[1][1]}"
            for host, (listen, admin) in zip(["192.0.2.11", "192.0.2.12"], places.values())},

@@ -10,14 +10,14 @@ from pathlib import Path
 import pytest
 from commands import Launched, assert_compresses, attempt, output_of, plain_environment
 from harness import PATIENCE
+from harness.admin import Admin
+from harness.certificates import Certificates
 from harness.dns import NameServer
 from harness.frames import text
-from harness.heads import request
 from harness.peer import deliver
 from harness.proxy import BINARY, CHECKOUT
 from harness.rig import Rig
-from harness.samples import connect_securely, free_address, make_certificate
-from harness.wire import Wire
+from harness.samples import connect_securely, free_address
 
 UNIT = CHECKOUT / "conf/wspress.service"
 
@@ -67,20 +67,19 @@ def test_exposure_is_low():
 def exercise(folder, upstream, closing):
     """Traces a life with TLS, names, files, a reload and a drain. Returns strace's record."""
     names = closing(NameServer({"server.test": ["127.0.0.1"]}))
-    secure, admin = free_address(closing), free_address(closing)
-    certificate, key = make_certificate(folder)
+    secure = free_address(closing)
+    certificates = Certificates(folder)
     settings = folder / "wspress.ini"
     settings.write_text(f"""
         upstream = ws://server.test:{upstream.port}
         resolver = {names.address}
-        admin = {admin}
+        admin = 127.0.0.1:0
         pid-file = wspress.pid
         [listen named]
         listen = localhost:0
         [listen secure]
         listen = {secure}
-        tls-cert = {certificate}
-        tls-key = {key}
+        tls-cert = {certificates.server.bundle}
         [listen local]
         listen = unix:{folder}/socket
     """)
@@ -97,11 +96,9 @@ def exercise(folder, upstream, closing):
     expect_notice("READY=1")
     pid = int((folder / "wspress.pid").read_text())
     rig = Rig(proxy, upstream, closing)
-    peers = [*assert_compresses(rig), *connect_securely(rig, secure, certificate)]
+    peers = [*assert_compresses(rig), *connect_securely(rig, secure, certificates.root)]
     deliver(*peers[2:], [text("over TLS")])
-    scraper = closing(Wire.dial(admin))
-    scraper.write(request(target="/metrics"))
-    assert scraper.read_head().status == 200
+    assert Admin(proxy).status("/metrics") == 200
 
     output_of(*strace, BINARY, "-c", settings, "-t")
     output_of(*strace, "/bin/sh", "-c", f"kill -HUP {pid}")

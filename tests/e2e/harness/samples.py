@@ -2,14 +2,12 @@
 
 import re
 import socket
-import ssl
-import subprocess
 
 from harness.deflate import DEFLATE
 from harness.heads import upgrade_request
-from harness.proxy import CHECKOUT
 from harness.rig import await_upgrade
-from harness.wire import Wire, format_address, parse_address
+from harness.tls import TlsWire, client_context
+from harness.wire import Wire, format_address
 
 
 def free_address(closing):
@@ -26,30 +24,9 @@ def readdressed(text, replacements):
     return re.sub("|".join(map(re.escape, replacements)), lambda old: replacements[old[0]], text)
 
 
-def documented(page, language):
-    """The one block of that language in a page of docs/."""
-    text = (CHECKOUT / "docs" / page).read_text()
-    (block,) = re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
-    return block
-
-
-def make_certificate(folder):
-    """Makes site.pem and site.key for 127.0.0.1, and returns their paths."""
-    folder.mkdir(exist_ok=True)
-    certificate, key = folder / "site.pem", folder / "site.key"
-    subprocess.run([
-        "openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-        "-nodes", "-subj", "/CN=site", "-addext", "subjectAltName=IP:127.0.0.1",
-        "-out", certificate, "-keyout", key,
-    ], check=True, capture_output=True)
-    return certificate, key
-
-
-def connect_securely(rig, address, certificate):
+def connect_securely(rig, address, trusted):
     """Opens a WebSocket over TLS that offers compression, and returns its client and server."""
-    _, (host, port) = parse_address(address)
-    context = ssl.create_default_context(cafile=certificate)
-    wire = Wire(context.wrap_socket(socket.create_connection((host, port)), server_hostname=host))
+    wire = TlsWire(Wire.dial(address), client_context(trusted)).shake_hands()
     request = upgrade_request(DEFLATE)
     wire.write(request)
     server = rig.serve()
