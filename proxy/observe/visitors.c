@@ -33,8 +33,11 @@ struct visitors {
 };
 
 static void on_closed(struct evhttp_connection *connection, void *argument) {
-    (void)connection;
     struct visitor *visitor = argument;
+    /* evhttp closes the socket before its stream is done with it, and a worker may get the same
+     * descriptor meanwhile. */
+    if (connection)
+        bufferevent_disable(evhttp_connection_get_bufferevent(connection), EV_READ | EV_WRITE);
     event_del(&visitor->deadline);
     visitor->connection = NULL;
     visitor->number = 0;
@@ -42,11 +45,11 @@ static void on_closed(struct evhttp_connection *connection, void *argument) {
 
 static void dismiss(struct visitor *visitor) {
     struct evhttp_connection *connection = visitor->connection;
+    on_closed(connection, visitor);
     if (connection) {
         evhttp_connection_set_closecb(connection, NULL, NULL);
         evhttp_connection_free(connection);
     }
-    on_closed(NULL, visitor);
 }
 
 static void on_deadline(evutil_socket_t fd, short what, void *visitor) {
