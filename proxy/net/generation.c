@@ -30,6 +30,17 @@ static bool prepare_routes(struct generation *generation, struct metrics *metric
     return generation->unrouted != NULL;
 }
 
+static void generation_free(struct generation *generation) {
+    for (size_t i = 0; generation->listeners && i < generation->config->listener_count; i++)
+        tls_context_free(generation->listeners[i].tls);
+    for (size_t i = 0; generation->routes && i < generation->config->route_count; i++)
+        tls_context_free(generation->routes[i].tls);
+    config_release(generation->config);
+    free(generation->listeners);
+    free(generation->routes);
+    free(generation);
+}
+
 struct generation *generation_new(struct config *config, struct metrics *metrics,
                                   struct buffer *error) {
     struct generation *generation = malloc(sizeof *generation);
@@ -43,8 +54,8 @@ struct generation *generation_new(struct config *config, struct metrics *metrics
         if (generation->listeners && generation->routes && prepare_listeners(generation, error) &&
             prepare_routes(generation, metrics, error))
             return generation;
+        generation_free(generation);
     }
-    generation_release(generation);
     if (error->length == 0)
         buffer_print(error, "out of memory");
     return NULL;
@@ -56,16 +67,8 @@ struct generation *generation_hold(struct generation *generation) {
 }
 
 void generation_release(struct generation *generation) {
-    if (!generation || --generation->holders > 0)
-        return;
-    for (size_t i = 0; generation->listeners && i < generation->config->listener_count; i++)
-        tls_context_free(generation->listeners[i].tls);
-    for (size_t i = 0; generation->routes && i < generation->config->route_count; i++)
-        tls_context_free(generation->routes[i].tls);
-    config_release(generation->config);
-    free(generation->listeners);
-    free(generation->routes);
-    free(generation);
+    if (generation && --generation->holders == 0)
+        generation_free(generation);
 }
 
 static void check_date(const struct tls_context *tls, void (*warn)(void *, const char *),
