@@ -13,7 +13,7 @@ uint64_t recorder_clock(void) {
 }
 
 void recorder_count_dropped(struct recorder_shared *shared, uint64_t count, const char *cause) {
-    uint64_t total = shared->dropped += count;
+    uint64_t total = atomic_fetch_add(&shared->dropped, count) + count;
     uint64_t now = recorder_clock();
     uint64_t quiet_until = shared->quiet_until;
     struct log *log = shared->log;
