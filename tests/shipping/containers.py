@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 from commands import output_of
@@ -15,6 +16,13 @@ path-exclude /usr/share/man/*
 path-exclude /usr/share/doc/*
 path-include /usr/share/doc/*/copyright
 """
+
+
+def innermost(pid):
+    """The process at the end of the chain that buildah started."""
+    lists = Path(f"/proc/{pid}/task").glob("*/children")
+    children = [child for path in lists for child in path.read_text().split()]
+    return innermost(int(children[0])) if children else pid
 
 
 class Store:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from commands import Launched, assert_compresses, attempt
+from containers import innermost
 from harness.frames import close
 from harness.proxy import CHECKOUT
 from harness.rig import Rig
@@ -24,13 +25,6 @@ def image(store):
 @pytest.fixture(scope="module")
 def container(store, image):
     return store("from", "--pull-never", image)
-
-
-def innermost(pid):
-    """The process at the end of the chain that buildah started."""
-    lists = Path(f"/proc/{pid}/task").glob("*/children")
-    children = [child for path in lists for child in path.read_text().split()]
-    return innermost(int(children[0])) if children else pid
 
 
 def test_image_relays_reports_its_health_and_drains(store, image, container, upstream, closing):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from commands import Launched, assert_compresses, attempt, output_of
+from containers import innermost
 from harness.proxy import CHECKOUT
 from harness.rig import Rig
 
@@ -105,8 +106,10 @@ def test_package_installs_upgrades_and_purges_on_a_bare_debian(package, store, u
     as_service = ["setpriv", "--reuid=wspress", "--regid=wspress", "--init-groups",
                   *start_command(shell(f"cat /usr/{UNIT}"))]
     proxy = closing(Launched(*store.command(debian, *as_service, *on_loopback(upstream))))
-    assert_compresses(Rig(proxy, upstream, closing))
-    proxy.close()
+    for peer in assert_compresses(Rig(proxy, upstream, closing)):
+        peer.wire.close()
+    shell(f"kill -TERM {innermost(proxy.pid)}")
+    assert proxy.wait() == 0
 
     # The link is the one that `systemctl enable` makes.
     shell(f"mkdir -p $(dirname {link}); ln -s /usr/{UNIT} {link}; echo 'level = 6' >>{SETTINGS}")
