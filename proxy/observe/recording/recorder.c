@@ -4,8 +4,10 @@
 #include "observe/recording/scribe.h"
 
 #include <inttypes.h>
+#include <limits.h>
 #include <poll.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 #include <time.h>
@@ -192,17 +194,17 @@ static bool prepare_switch(struct recorder *recorder, const char *path, enum rec
 
 static void commit_switch(struct recorder *recorder) {
     struct entry *entry = recorder->prepared_switch;
+    /* The log tells of it only once it holds, and by then the scribe is the other thread's. */
+    char news[PATH_MAX] = "recording stopped";
     if (entry->scribe)
-        log_message(recorder->shared.log, LEVEL_INFO, "recording to %s",
-                    scribe_file_name(entry->scribe));
-    else
-        log_message(recorder->shared.log, LEVEL_INFO, "recording stopped");
+        (void)snprintf(news, sizeof news, "recording to %s", scribe_file_name(entry->scribe));
     free(recorder->destination.path);
     recorder->destination = recorder->prepared;
     recorder->prepared = (struct destination){0};
     recorder->prepared_switch = NULL;
     recorder->shared.departures++;
     record_queue_add_switch(recorder->queue, entry);
+    log_message(recorder->shared.log, LEVEL_INFO, "%s", news);
 }
 
 bool recorder_prepare(struct recorder *recorder, const struct record_settings *settings,
