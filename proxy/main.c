@@ -8,6 +8,7 @@ static const struct command {
     enum exit_status (*run)(struct config_source source);
 } commands[] = {
     {"demo", command_demo},
+    {"probe", command_probe},
     {"health", command_health},
 };
 

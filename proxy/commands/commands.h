@@ -8,3 +8,4 @@ enum exit_status { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_USAGE = 2 };
 enum exit_status command_serve(struct config_source source);
 enum exit_status command_health(struct config_source source);
 enum exit_status command_demo(struct config_source source);
+enum exit_status command_probe(struct config_source source);

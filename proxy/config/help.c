@@ -7,10 +7,12 @@ enum { DESCRIPTION_COLUMN = 30, LINE_WIDTH = 80 };
 static const char introduction[] =
     "Usage: wspress [OPTIONS] [UPSTREAM]\n"
     "       wspress demo\n"
+    "       wspress probe [OPTIONS] URL|FILE\n"
     "       wspress health [OPTIONS]\n"
     "\n"
     "A transparent proxy that adds, strips or changes WebSocket compression.\n"
     "`wspress demo` shows it at work on a built-in feed.\n"
+    "`wspress probe` measures what it would save on a server's or a file's messages.\n"
     "`wspress health` asks a running one, on its admin port, whether it is ready.\n"
     "\n"
     "  -c, --config FILE           Read options, listeners and routes from a file.\n"

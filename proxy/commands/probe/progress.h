@@ -1,0 +1,29 @@
+/* The probe's progress on standard error: one line that changes on a terminal, and a line now and
+ * then elsewhere. */
+#pragma once
+
+#include "commands/probe/survey.h"
+
+/* How often a source should call progress_show while nothing happens. */
+enum { PROGRESS_TICK = 100 };
+
+struct progress {
+    bool on_terminal;
+    bool line_is_shown;
+    uint64_t start;
+    uint64_t next;
+};
+
+/* Starts its clock, or starts it again. */
+void progress_start(struct progress *progress);
+uint64_t progress_elapsed(const struct progress *progress);
+
+/* Shows a step that is worth a word only to someone who is watching. */
+void progress_step(struct progress *progress, const char *step);
+
+/* Does nothing unless it is time to. `share` is how much is done, or negative if that is unknown.
+ */
+void progress_show(struct progress *progress, const char *verb, const struct figures *figures,
+                   double share);
+
+void progress_erase(struct progress *progress);
