@@ -3,8 +3,10 @@
 import contextlib
 import os
 import signal
+import time
 from pathlib import Path
 
+from harness import PATIENCE
 from harness.frames import close, text
 from harness.heads import request
 from harness.peer import deliver
@@ -59,6 +61,14 @@ def is_listening(address):
 
 def descriptors(proxy):
     return sorted(map(int, os.listdir(f"/proc/{proxy.pid}/fd")))
+
+
+def wait_for_descriptors(proxy, expected):
+    """Nothing announces that a descriptor has closed, so this has to keep looking."""
+    deadline = time.monotonic() + PATIENCE
+    while (found := descriptors(proxy)) != expected:
+        assert time.monotonic() < deadline, f"descriptors {found}, expected {expected}"
+        time.sleep(0.01)
 
 
 def cpu_seconds(proxy):
