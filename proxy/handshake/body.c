@@ -95,6 +95,10 @@ const char *body_begin_response(struct body *body, const struct head *head) {
     return fault;
 }
 
+bool body_runs_to_close(const struct body *body) {
+    return llhttp_message_needs_eof(&body->parser);
+}
+
 static const char *parse_response_chunks(struct body *body, struct bytes *in) {
     lax_chunks_read(&body->chunks, in);
     body->complete = body->chunks.state == LAX_DONE;

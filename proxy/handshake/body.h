@@ -24,5 +24,8 @@ const char *body_begin_request(struct body *body, const struct head *head);
 /* Looks only at the framing fields: whatever else a server sends is for its client to judge. */
 const char *body_begin_response(struct body *body, const struct head *head);
 
+/* Whether nothing but the end of the connection marks the end of this response's body. */
+bool body_runs_to_close(const struct body *body);
+
 /* Moves bytes from `in` to `out` up to the body's end. On a fault it moves none. */
 const char *body_pass(struct body *body, struct bytes *in, struct buffer *out);

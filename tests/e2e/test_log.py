@@ -2,9 +2,11 @@
 
 from datetime import datetime, timedelta, timezone
 
+import pytest
+
 from harness.deflate import DEFLATE
 from harness.frames import Frame, close, fragments, ping, text
-from harness.heads import upgrade_request
+from harness.heads import request, response, upgrade_request
 from harness.peer import deliver
 from harness.rig import error_line
 from harness.streams import ticks
@@ -104,6 +106,32 @@ def test_a_failed_handshake_is_logged_with_its_cause(start_rig):
     error_line(client, 502)
     client.close()
     assert "refused" in rig.proxy.closed_line()["detail"].lower()
+
+
+@pytest.mark.parametrize("sent", [request(), upgrade_request()], ids=["poll", "upgrade"])
+def test_a_request_that_its_client_abandons_is_not_blamed_on_the_server(rig, sent):
+    client, server, _ = rig.send_request(sent)
+    client.close()
+    server.read_to_end()
+    server.close()
+    line = rig.proxy.closed_line()
+    assert (line["reason"], line["by"], line.get("status")) == ("normal", "client", None)
+
+
+@pytest.mark.parametrize("headers, reason", [
+    pytest.param([("Content-Length", "100")], "no-response", id="length"),
+    pytest.param([("Transfer-Encoding", "chunked")], "no-response", id="chunked"),
+    pytest.param([], "normal", id="close_delimited"),
+])
+def test_a_body_that_is_cut_short_is_not_logged_as_normal(rig, headers, reason):
+    client, server, _ = rig.send_request(request())
+    server.write(response(headers=headers), b"2\r\nhi\r\n")
+    server.close()
+    assert client.read_head().status == 200
+    assert client.read_to_end() == b"2\r\nhi\r\n"
+    client.close()
+    line = rig.proxy.closed_line()
+    assert (line["reason"], line["by"], line["status"]) == (reason, "upstream", "200")
 
 
 def test_a_peers_text_cannot_forge_a_field_or_a_line(rig):

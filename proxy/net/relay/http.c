@@ -13,7 +13,6 @@ bool http_start(struct relay *relay) {
 }
 
 void http_release(struct relay *relay) {
-
     if (relay->exchange)
         exchange_release(relay->exchange);
     free(relay->exchange);
@@ -236,6 +235,17 @@ void http_fail(struct relay *relay, enum failure failure, const char *fault) {
     relay->phase = PHASE_LINGER;
 }
 
+/* Whether the upstream would wrong the client by closing now. */
+static bool is_owed_more(const struct relay *relay) {
+    const struct exchange *exchange = relay->exchange;
+    if (exchange->response_state == RESPONSE_BODY)
+        return !body_runs_to_close(&exchange->response_body);
+    /* When a server closes a kept connection just as a request sets out, a client that sees the
+     * same happen tries again. It would not after a 502. */
+    bool raced = relay->upstream_reused && exchange->response.text.length == 0;
+    return exchange->response_state == RESPONSE_HEAD && !raced;
+}
+
 void http_input_ended(struct leg *leg) {
     struct relay *relay = leg->relay;
     const struct exchange *exchange = relay->exchange;
@@ -245,9 +255,8 @@ void http_input_ended(struct leg *leg) {
             relay_fail(relay, FAILURE_BAD_REQUEST, leg, "it ends in the middle of its head");
         return;
     }
-    /* When a server closes a kept connection just as a request sets out, a client that sees the
-     * same happen tries again. It would not after a 502. */
-    bool raced = relay->upstream_reused && exchange->response.text.length == 0;
-    bool unanswered = exchange->response_state == RESPONSE_HEAD && !raced;
-    relay_fail(relay, unanswered ? FAILURE_NO_RESPONSE : FAILURE_NONE, leg, NULL);
+    /* A server that is passed the client's end may well give up. That is not its failure. */
+    bool abandoned = relay->ending.cause == &relay->client;
+    relay_fail(relay, !abandoned && is_owed_more(relay) ? FAILURE_NO_RESPONSE : FAILURE_NONE, leg,
+               NULL);
 }
