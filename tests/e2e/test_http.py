@@ -150,6 +150,24 @@ def test_a_client_that_half_closes_after_its_request_gets_the_response(rig):
     answer_and_check(client, server)
 
 
+@pytest.mark.parametrize("head", [response(), response("101 OK")], ids=["response", "tunnel"])
+def test_a_client_that_half_closes_may_wait_longer_than_close_timeout(start_rig, head):
+    rig = start_rig(close_timeout="20ms", handshake_timeout="500ms")
+    client, server, _ = rig.send_request(request(headers=[("Upgrade", "tcp")]))
+    client.half_close()
+    assert server.read_to_end() == b""
+    for part in head.encode(), b"at last":
+        rig.wait_for_handshake_timeout()
+        server.write(part)
+        assert client.read(len(part)) == part
+
+
+def test_idle_timeout_ends_the_wait_of_a_client_that_half_closes(start_rig):
+    client, _, _ = start_rig(close_timeout="20ms", idle_timeout="500ms").send_request(request())
+    client.half_close()
+    assert client.read_to_end() == b""
+
+
 def test_a_server_that_ends_an_idle_connection_ends_the_clients_too(rig):
     client, server, _ = rig.send_request(request())
     answer_and_check(client, server)

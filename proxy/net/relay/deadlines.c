@@ -3,8 +3,13 @@
 #include "net/clock.h"
 #include "net/relay/state.h"
 
-/* For a Close that may never be answered, when something else is waiting on the answer. */
-enum { GRACE_MILLISECONDS = 1000 };
+enum {
+    /* For a Close that may never be answered, when something else is waiting on the answer. */
+    GRACE_MILLISECONDS = 1000,
+    /* A peer that has only finished sending looks like one that has left, so its wait needs a
+     * limit even without idle-timeout. Most balancers allow a response this long. */
+    HALF_OPEN_MILLISECONDS = 60000,
+};
 
 enum limit {
     LIMIT_REQUEST,
@@ -45,6 +50,25 @@ static void consider_http(const struct relay *relay, struct deadline *next) {
         consider(next, LIMIT_RESPONSE, since, handshake_timeout);
 }
 
+/* Whether a peer has finished sending, in a protocol that lets it go on listening. */
+static bool is_half_open(const struct relay *relay) {
+    const struct exchange *exchange = relay->exchange;
+    if (relay->client.wire.output == OUTPUT_BROKEN || relay->upstream.wire.output == OUTPUT_BROKEN)
+        return false;
+    if (relay->phase == PHASE_TUNNEL)
+        return true;
+    return exchange && !exchange->request.websocket &&
+           (exchange->request_state == REQUEST_READ || exchange->request_state == REQUEST_SENT);
+}
+
+/* How long a relay that has begun to end may stand still. */
+static uint64_t closing_patience(const struct relay *relay) {
+    const struct settings *settings = relay->settings;
+    if (relay->drain_at != 0 || !is_half_open(relay))
+        return settings->close_timeout;
+    return settings->idle_timeout > 0 ? settings->idle_timeout : HALF_OPEN_MILLISECONDS;
+}
+
 static struct deadline next_deadline(const struct relay *relay) {
     const struct settings *settings = relay->settings;
     const struct leg *client = &relay->client;
@@ -73,7 +97,7 @@ static struct deadline next_deadline(const struct relay *relay) {
                  size_min(GRACE_MILLISECONDS, settings->close_timeout / 2));
     if (relay->failed && ending->cause && ending->cause->owes_close)
         consider(&next, LIMIT_CULPRIT, ending->moved_at, GRACE_MILLISECONDS);
-    consider(&next, LIMIT_CLOSE, ending->moved_at, settings->close_timeout);
+    consider(&next, LIMIT_CLOSE, ending->moved_at, closing_patience(relay));
     return next;
 }
 
