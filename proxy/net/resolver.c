@@ -11,8 +11,10 @@
 enum {
     /* For the hosts file and for failures, which have no TTL. */
     BRIEF_MILLISECONDS = 1000,
-    /* Some name servers ignore AAAA queries, so one family waits only this long for the other. */
-    SECOND_FAMILY_MILLISECONDS = 100,
+    /* Some name servers ignore AAAA queries, so IPv4 addresses wait only this long for more. */
+    AWAIT_IPV6_MILLISECONDS = 100,
+    /* Many machines cannot reach IPv6 addresses, so those wait until a lost query is repeated. */
+    AWAIT_IPV4_MILLISECONDS = 3000,
 };
 
 /* What is known of one name. Names come from the configuration, so there are few. */
@@ -116,7 +118,8 @@ static void on_answer(int result, char type, int count, int ttl, void *addresses
     if (--entry->answers_due == 0)
         timer_start(&entry->conclude, 0);
     else if (entry->fresh.count > 0)
-        timer_start(&entry->conclude, SECOND_FAMILY_MILLISECONDS);
+        timer_start(&entry->conclude,
+                    type == DNS_IPv4_A ? AWAIT_IPV6_MILLISECONDS : AWAIT_IPV4_MILLISECONDS);
 }
 
 static void start_query(struct resolver *resolver, struct entry *entry,

@@ -116,6 +116,26 @@ def test_both_families_of_a_name_are_tried(named_rig, closing, listening, refusi
     assert_relays(rig)
 
 
+@needs_ipv6
+def test_an_ipv4_address_that_comes_late_is_still_tried(named_rig, closing):
+    rig, names = named_rig(["::1", "127.0.0.1"], handshake_timeout="400ms")
+    closing(Listener(f"[::1]:{rig.upstream.port}", backlog=None))
+    names.hold(versions=[4])
+    client = rig.dial()
+    client.write(request(target="/seen"))
+    names.wait_for_held_query()
+    rig.wait_for_handshake_timeout()
+    assert client.is_quiet()
+    names.release()
+    assert rig.accept().read_head().target == "/seen"
+
+
+def test_a_name_server_may_ignore_queries_for_ipv6(named_rig):
+    rig, names = named_rig(["127.0.0.1"], connect_timeout="2s")
+    names.hold(versions=[6])
+    assert_relays(rig)
+
+
 def test_an_unknown_name_gives_502(named_rig):
     rig, _ = named_rig([], name="absent.test")
     client = rig.dial()

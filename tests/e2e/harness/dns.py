@@ -25,14 +25,16 @@ class NameServer:
         self._socket.bind(("127.0.0.1", 0))
         self.address = format_address(self._socket.getsockname())
         self._held = None
+        self._held_kinds = []
         self._changed = threading.Condition()
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
-    def hold(self):
-        """Keeps answers back until release()."""
+    def hold(self, versions=(4, 6)):
+        """Keeps the answers for these IP versions back until release()."""
         with self._changed:
             self._held = []
+            self._held_kinds = [RECORD_TYPES[version] for version in versions]
 
     def wait_for_held_query(self):
         with self._changed:
@@ -54,8 +56,9 @@ class NameServer:
             query, asker = self._socket.recvfrom(512)
             if query == b"stop":
                 return
+            _, kind, _ = parse_question(query[HEADER_SIZE:])
             with self._changed:
-                if self._held is None:
+                if self._held is None or kind not in self._held_kinds:
                     self._socket.sendto(self._answer(query), asker)
                 else:
                     self._held.append((self._answer(query), asker))
