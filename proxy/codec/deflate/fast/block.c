@@ -15,6 +15,8 @@ enum {
     SAVED_BITS_PER_MATCH = 2,
     BYTES_PER_SAVED_BIT = 16,
     SMALL_HEADER_BITS = 128,
+    /* Where little is left to save, a code must also repay the time that it takes to build. */
+    WORTHWHILE_BITS = 352,
     /* Few streams come near that best case. Each try that fails raises the bar, and each that
      * succeeds lowers it, as does time. */
     DOUBT_STEP = 16,
@@ -186,7 +188,8 @@ void block_write(const struct block *block, const struct codes *fixed, struct fo
                  struct bit_writer *writer) {
     const uint8_t *start = writer->next;
     forecast->literal_bits = FIXED_LITERAL_BITS;
-    if (best_dynamic_saving(block) >= (size_t)SMALL_HEADER_BITS + forecast->doubt_bits) {
+    size_t bar = shrinks_well(*forecast) ? WORTHWHILE_BITS : SMALL_HEADER_BITS;
+    if (best_dynamic_saving(block) >= bar + forecast->doubt_bits) {
         write_shortest(block, fixed, forecast, writer);
     } else {
         write_fixed(block, fixed, writer);

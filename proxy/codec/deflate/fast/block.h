@@ -33,6 +33,11 @@ struct forecast {
     uint8_t doubt_bits;   /* what a dynamic code must promise beyond its header to be tried */
 };
 
+/* Such text is mostly long matches, and gains little from short ones or from a code of its own. */
+static inline bool shrinks_well(struct forecast forecast) {
+    return forecast.size_percent < 35;
+}
+
 /* Room for the blocks of `length` bytes of text, and an empty one after them. */
 static inline size_t block_bound(size_t length) {
     return length + length / 8 + 32 + BIT_WRITER_SLACK;

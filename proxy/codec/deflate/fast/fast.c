@@ -6,15 +6,14 @@
 #include "codec/deflate/fast/parse.h"
 
 enum {
-    /* Text that shrinks to less than this has long matches, and gains little from short ones. */
-    BRISK_BELOW_PERCENT = 35,
+
     /* With fewer bytes in matches, noise loses more to a Huffman code than they save. */
     NOISE_MATCHED_MIN = 24,
     /* A first message must shrink unaided for any history to begin, so even a tiny one gets an
      * index in which it hardly loses a match to a collision. */
     SCRATCH_INDEX_BITS_MIN = 9,
     /* Fetching a whole window costs about as much as the misses of this much text. */
-    LONG_TURN_BYTES = 256,
+    LONG_TURN_BYTES = 160,
 };
 
 static const struct forecast first_forecast = {.literal_bits = FIXED_LITERAL_BITS,
@@ -89,7 +88,7 @@ static void warm_up(const struct fast_encoder *fast, size_t count) {
 static enum effort effort_for(struct forecast forecast, bool is_noise) {
     if (is_noise)
         return EFFORT_SKIM;
-    return forecast.size_percent < BRISK_BELOW_PERCENT ? EFFORT_BRISK : EFFORT_THOROUGH;
+    return shrinks_well(forecast) ? EFFORT_BRISK : EFFORT_THOROUGH;
 }
 
 static void write_blocks(const struct fast_encoder *fast, struct bytes piece,

@@ -95,16 +95,18 @@ void history_reindex(struct history *history) {
     }
 }
 
+/* Real loads measure faster than prefetch hints, which a processor is free to drop. Nothing waits
+ * for their results, so they overlap all the same. */
 static void prefetch(const uint8_t *from, size_t size) {
     for (size_t at = 0; at < size; at += CACHE_LINE)
-        __builtin_prefetch(from + at);
+        (void)*(const volatile uint8_t *)(from + at);
 }
 
 void history_prefetch_recent(const struct history *history) {
     prefetch((const uint8_t *)history->index.entries, index_size(history->index.bits));
     size_t recent = size_min(history->length, PREFETCHED_TEXT);
     for (size_t distance = recent; distance >= CACHE_LINE; distance -= CACHE_LINE)
-        __builtin_prefetch(history_behind(history, distance));
+        prefetch(history_behind(history, distance), 1);
 }
 
 void history_prefetch_ring(const struct history *history) {
