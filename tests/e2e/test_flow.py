@@ -88,6 +88,18 @@ def test_a_stalled_reader_pauses_inflating_in_the_middle_of_a_message(pipe):
     proxy.assert_memory_under(MEMORY_BOUND)
 
 
+def test_a_slow_reader_is_not_idle_until_it_stops(start_rig):
+    rig = start_rig(idle_timeout="1500ms", handshake_timeout="400ms")
+    client, server = rig.connect()
+    server.wire.flood(binary(BLOCK).encode())
+    for _ in range(6):
+        client.expect(binary(BLOCK), binary(BLOCK))
+        rig.wait_for_handshake_timeout()
+    assert server.wire.is_quiet()
+    assert server.receive_close() == 1001
+    client.wire.reset()
+
+
 def test_a_stalled_connection_does_not_hold_up_another(rig):
     _, flooding_server = rig.connect()
     flooding_server.wire.flood(binary(BLOCK).encode())

@@ -114,6 +114,17 @@ static void ping(struct leg *to) {
     leg_flush_out(to);
 }
 
+/* A slow reader holds its sender back for long spells, since the kernel takes more only once much
+ * of its buffer is free. */
+static void end_if_idle(struct relay *relay) {
+    bool backed_up =
+        relay->client.wire.output == OUTPUT_QUEUED || relay->upstream.wire.output == OUTPUT_QUEUED;
+    if (backed_up && ending_has_moved(relay))
+        relay->client.heard_at = clock_now();
+    else
+        relay_fail(relay, FAILURE_IDLE, NULL, NULL);
+}
+
 /* Returns false if the relay is to be freed. */
 static bool expire(struct relay *relay, enum limit limit) {
     switch (limit) {
@@ -128,7 +139,7 @@ static bool expire(struct relay *relay, enum limit limit) {
         relay_fail(relay, FAILURE_RESPONSE_TIMEOUT, &relay->upstream, NULL);
         break;
     case LIMIT_IDLE:
-        relay_fail(relay, FAILURE_IDLE, NULL, NULL);
+        end_if_idle(relay);
         break;
     case LIMIT_REST_CLIENT:
         rest(&relay->client);
