@@ -12,10 +12,13 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(cmake/Flags.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Embed.cmake)
 
 # Everything but main(), so that tests and benchmarks link the code that ships.
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS proxy/*/*.c)
 add_library(wspress_core STATIC ${core_sources})
+embed_folder(wspress_core page_assets proxy/observe/page/web)
+embed_folder(wspress_core demo_assets proxy/commands/demo/web)
 target_include_directories(wspress_core PUBLIC proxy)
 target_compile_definitions(wspress_core PUBLIC WSPRESS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(wspress_core PUBLIC wspress_warnings wspress_dependencies)

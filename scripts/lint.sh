@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: lint.sh [CHECK...]
-# Runs the named checks, or all: layout python javascript shell warnings analysis.
+# Runs the named checks, or all: layout python javascript types shell warnings analysis.
 # "reformat" mends what "layout" finds.
 set -eu
 cd "$(dirname "$0")/.."
@@ -76,6 +76,7 @@ run_check() {
         sources -name '*.js' -o -name '*.[cm]js' | with_each scripts/eslint/node_modules/.bin/eslint \
             --config scripts/eslint/eslint.config.mjs --max-warnings 0
         ;;
+    types) scripts/eslint/node_modules/.bin/tsc --checkJs --project scripts/eslint ;;
     shell) shell_sources | with_each shellcheck ;;
     warnings) build_without_warnings ;;
     analysis) analyse ;;
@@ -86,7 +87,7 @@ run_check() {
     esac
 }
 
-[ $# -gt 0 ] || set -- layout python javascript shell warnings analysis
+[ $# -gt 0 ] || set -- layout python javascript types shell warnings analysis
 failed=
 for check; do
     echo "lint: $check"

@@ -108,8 +108,11 @@ static bool apply(struct draft *draft, const struct assignment *assignment,
     struct bytes value = bytes_trim(bytes_of(assignment->value));
     bool valid = option->type->parse(&parsing, value, (char *)settings + option->offset);
     if (!valid) {
-        draft_fail_at(draft, assignment->line, "invalid %s ", assignment->spelling);
-        append_quoted(draft->error, value);
+        bool secret = option->type == &token_type;
+        draft_fail_at(draft, assignment->line, "invalid %s%s", assignment->spelling,
+                      secret ? "" : " ");
+        if (!secret)
+            append_quoted(draft->error, value);
         buffer_append_text(draft->error, ": ");
         buffer_append(draft->error, buffer_bytes(&why));
     }

@@ -137,7 +137,15 @@ const struct option options[] = {
 
     {"admin", SCOPE_PROCESS, GROUP_OBSERVING, FIELD(listen, admin),
      .initial = "off", .unset = "off",
-     .help = "Where to serve `/metrics`, `/healthz` and `/readyz`; written like `listen`."},
+     .help = "Where to serve the live page, `/metrics`, `/healthz` and `/readyz`; written like "
+             "`listen`."},
+    {"admin-token", SCOPE_PROCESS, GROUP_OBSERVING, FIELD(token, admin_token),
+     .initial = "none", .unset = "none",
+     .help = "The secret that the live page asks for. Beyond loopback, there is no page without "
+             "one. Keep it in the file or the environment: other users can see flags."},
+    {"inspect", SCOPE_ROUTE, GROUP_OBSERVING, FIELD(switch, inspect),
+     .initial = "off",
+     .help = "Let the live page show handshakes and the contents of messages."},
     {"log-level", SCOPE_PROCESS, GROUP_OBSERVING, FIELD(choice, log_level),
      .initial = "info", .choices = "error|warn|info",
      .help = "The least that is worth a line in the log."},

@@ -55,6 +55,7 @@ struct settings {
     int max_connections; /* 0 for what the process's limits allow */
     struct place resolver;
     struct place admin;
+    const char *admin_token;
     enum log_format log_format;
     enum log_level log_level;
     const char *log_file; /* NULL for standard error */
@@ -93,6 +94,7 @@ struct settings {
     const char *upstream_key; /* NULL if the certificate's file holds it */
     enum proxy_protocol upstream_proxy_protocol;
     bool forwarded_headers;
+    bool inspect;
     bool show_credentials;
     struct route_match match;
 };

@@ -39,6 +39,7 @@ extern const struct value_type paths_type;         /* struct text_list */
 extern const struct value_type user_type;          /* struct user_setting */
 extern const struct value_type host_type;          /* struct host_setting */
 extern const struct value_type server_name_type;   /* const char * */
+extern const struct value_type token_type;         /* const char *; never printed */
 extern const struct value_type listen_type;        /* struct place */
 extern const struct value_type resolver_type;      /* struct place */
 extern const struct value_type upstream_type;      /* struct upstream */

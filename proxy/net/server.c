@@ -3,6 +3,7 @@
 #include "net/acceptor.h"
 #include "net/machine.h"
 #include "net/port_set.h"
+#include "observe/page/inspector.h"
 #include "observe/recording/recorder.h"
 
 #include <event2/thread.h>
@@ -13,6 +14,7 @@ struct server {
     struct commons commons;
     struct metrics *metrics;
     struct recorder *recorder;
+    struct inspector *inspector;
     struct generation *generation;
     struct succession *succession; /* or NULL */
     struct port_set ports;
@@ -55,8 +57,9 @@ struct server *server_new(struct config *config, struct log *log, struct buffer 
         *server = (struct server){{log, worker_count, .loops = LOOP_GUARD_INITIALIZER},
                                   .metrics = metrics_new(worker_count)};
         server->recorder = recorder_new(log);
+        server->inspector = inspector_new();
         server->commons.key_log = key_log_new(log);
-        if (server->metrics && server->recorder && server->commons.key_log)
+        if (server->metrics && server->recorder && server->inspector && server->commons.key_log)
             server->generation = generation_new(config, server->metrics, error);
         if (server->generation)
             return server;
@@ -80,6 +83,7 @@ static bool start_workers(struct server *server) {
     if (!server->workers || !server->readings)
         return false;
     server->commons.sinks[SINK_RECORDER] = recorder_sink(server->recorder);
+    server->commons.sinks[SINK_INSPECTOR] = inspector_sink(server->inspector);
     for (; server->worker_count < count; server->worker_count++) {
         server->workers[server->worker_count] =
             worker_start(&server->commons, server->worker_count);
@@ -194,15 +198,26 @@ size_t server_connection_count(const struct server *server) {
     return server->commons.admitted + server->commons.refusing;
 }
 
+static void take_census(void *owner, struct census *census) {
+    const struct server *server = owner;
+    for (size_t i = 0; i < server->worker_count; i++)
+        worker_take_census(server->workers[i], census);
+}
+
 struct server_readings server_read(struct server *server) {
     for (size_t i = 0; i < server->worker_count; i++) {
         const struct worker *worker = server->workers[i];
         server->readings[i] =
             (struct worker_readings){worker->relay_count, pool_in_use(worker->pool)};
     }
-    return (struct server_readings){server->metrics, server->readings, server->worker_count,
-                                    acceptor_max_connections(server->acceptor),
-                                    recorder_dropped(server->recorder)};
+    return (struct server_readings){
+        server->metrics,
+        server->readings,
+        server->worker_count,
+        acceptor_max_connections(server->acceptor),
+        recorder_dropped(server->recorder),
+        .page = {server_config(server), server->inspector, take_census, server},
+    };
 }
 
 void server_stop(struct server *server) {
@@ -213,6 +228,7 @@ void server_stop(struct server *server) {
     for (size_t i = 0; i < server->worker_count; i++)
         worker_stop(server->workers[i]);
     recorder_free(server->recorder);
+    inspector_free(server->inspector);
     key_log_free(server->commons.key_log);
     generation_release(server->generation);
     metrics_free(server->metrics);

@@ -98,6 +98,7 @@ struct order {
     struct worker *worker;
     struct generation *generation;
     uint64_t timeout;
+    struct census *census;
 };
 
 static void adopt(void *argument) {
@@ -118,6 +119,15 @@ static void drain(void *argument) {
 
 void worker_drain(struct worker *worker, uint64_t timeout) {
     mailbox_call(worker->mailbox, drain, &(struct order){worker, .timeout = timeout});
+}
+
+static void take_census(void *argument) {
+    const struct order *order = argument;
+    relays_take_census(order->worker, order->census);
+}
+
+void worker_take_census(struct worker *worker, struct census *census) {
+    mailbox_call(worker->mailbox, take_census, &(struct order){worker, .census = census});
 }
 
 static void leave_loop(void *base) {

@@ -8,6 +8,7 @@
 #include "net/resolver.h"
 #include "net/wire.h"
 #include "observe/log.h"
+#include "observe/page/census.h"
 #include "observe/record.h"
 #include "pipe/shared.h"
 
@@ -55,6 +56,9 @@ void worker_adopt(struct worker *worker, struct generation *generation);
 
 /* Ends its relays one by one, spread over most of `timeout`. None may arrive afterwards. */
 void worker_drain(struct worker *worker, uint64_t timeout);
+
+/* Shows its open WebSockets to `census`, and returns when that is done. */
+void worker_take_census(struct worker *worker, struct census *census);
 
 /* For its own thread: hands freed memory back to the kernel soon. */
 void worker_request_trim(struct worker *worker);

@@ -1,5 +1,7 @@
 #include "observe/admin.h"
 
+#include "observe/page/gate.h"
+#include "observe/page/page.h"
 #include "observe/visitors.h"
 
 #include <event2/buffer.h>
@@ -29,11 +31,10 @@ struct admin {
     SLIST_HEAD(, entrance) entrances;
     struct readings (*read)(void *owner);
     void *owner;
+    bool exposed; /* other machines may reach it */
 };
 
 /* Pages. Each writes its body and returns the status. */
-
-static int show_index(const struct readings *readings, struct buffer *body);
 
 static int show_health(const struct readings *readings, struct buffer *body) {
     (void)readings;
@@ -53,30 +54,24 @@ static int show_metrics(const struct readings *readings, struct buffer *body) {
 
 static const struct page {
     const char *path;
-    const char *summary;
     const char *media_type;
     int (*show)(const struct readings *readings, struct buffer *body);
 } pages[] = {
-    {"/", "this list", PLAIN_TEXT, show_index},
-    {"/healthz", "200 as long as the process runs", PLAIN_TEXT, show_health},
-    {"/readyz", "200 while it takes connections, 503 once it drains", PLAIN_TEXT, show_readiness},
-    {"/metrics", "counters and gauges for Prometheus", EXPOSITION_MEDIA_TYPE, show_metrics},
+    {"/healthz", PLAIN_TEXT, show_health},
+    {"/readyz", PLAIN_TEXT, show_readiness},
+    {"/metrics", EXPOSITION_MEDIA_TYPE, show_metrics},
 };
-
-static int show_index(const struct readings *readings, struct buffer *body) {
-    (void)readings;
-    buffer_append_text(body, "wspress " WSPRESS_VERSION "\n\n");
-    for (size_t i = 0; i < COUNT_OF(pages); i++)
-        buffer_print(body, "%-10s %s\n", pages[i].path, pages[i].summary);
-    return HTTP_OK;
-}
 
 /* Requests */
 
-static const struct page *find_page(struct evhttp_request *request) {
+static const char *path_of(struct evhttp_request *request) {
     const struct evhttp_uri *uri = evhttp_request_get_evhttp_uri(request);
     const char *path = uri ? evhttp_uri_get_path(uri) : NULL;
-    for (size_t i = 0; path && i < COUNT_OF(pages); i++) {
+    return path ? path : "";
+}
+
+static const struct page *find_page(const char *path) {
+    for (size_t i = 0; i < COUNT_OF(pages); i++) {
         if (strcmp(path, pages[i].path) == 0)
             return &pages[i];
     }
@@ -102,22 +97,29 @@ static void reply(struct evhttp_request *request, int status, const char *media_
     evhttp_send_reply(request, status, NULL, NULL);
 }
 
+/* `page` is NULL for a path of the live page. */
 static void show(struct admin *admin, struct evhttp_request *request, const struct page *page) {
     struct readings readings = admin->read(admin->owner);
-    struct buffer body = {0};
-    int status = page->show(&readings, &body);
-    if (body.failed)
+    struct page_answer answer = {0};
+    if (page) {
+        answer.media_type = page->media_type;
+        answer.status = page->show(&readings, &answer.body);
+    } else {
+        answer = page_answer(&readings, admin->exposed, request);
+    }
+    if (answer.body.failed)
         reply(request, HTTP_INTERNAL, PLAIN_TEXT, BYTES("out of memory\n"));
     else
-        reply(request, status, page->media_type, buffer_bytes(&body));
-    buffer_release(&body);
+        reply(request, answer.status, answer.media_type, buffer_bytes(&answer.body));
+    buffer_release(&answer.body);
 }
 
 static void on_request(struct evhttp_request *request, void *admin) {
-    const struct page *page = find_page(request);
+    const struct page *page = find_page(path_of(request));
     enum evhttp_cmd_type method = evhttp_request_get_command(request);
-    if (!page) {
-        reply(request, HTTP_NOTFOUND, PLAIN_TEXT, BYTES("no such page; / lists them\n"));
+    if (!page && !page_has(path_of(request))) {
+        reply(request, HTTP_NOTFOUND, PLAIN_TEXT,
+              BYTES("no such page; there are /, /healthz, /readyz and /metrics\n"));
     } else if (method != EVHTTP_REQ_GET && method != EVHTTP_REQ_HEAD) {
         evhttp_add_header(evhttp_request_get_output_headers(request), "Allow", "GET, HEAD");
         reply(request, HTTP_BADMETHOD, PLAIN_TEXT, BYTES("only GET and HEAD are allowed\n"));
@@ -147,6 +149,7 @@ bool admin_accept_on(struct admin *admin, int fd) {
         evconnlistener_new(event_get_base(admin->resume), NULL, NULL, LEV_OPT_CLOSE_ON_EXEC, 0, fd);
     if (entrance && listener && (entrance->socket = evhttp_bind_listener(admin->http, listener))) {
         evconnlistener_set_error_cb(listener, on_accept_failed);
+        admin->exposed |= socket_is_exposed(fd);
         SLIST_INSERT_HEAD(&admin->entrances, entrance, link);
         return true;
     }

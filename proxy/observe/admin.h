@@ -1,4 +1,4 @@
-/* The admin port: health, readiness and metrics over HTTP, on the loop of the control thread. */
+/* The admin port: health, readiness, metrics and the live page, on the control thread's loop. */
 #pragma once
 
 #include "observe/exposition.h"

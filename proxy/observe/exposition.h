@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "observe/metrics.h"
+#include "observe/page/census.h"
 
 #include <time.h>
 
@@ -17,6 +18,7 @@ struct server_readings {
     size_t worker_count;
     size_t max_connections;
     uint64_t dropped_records;
+    struct page_source page;
 };
 
 struct reloads {

@@ -1,6 +1,7 @@
 """The admin port, and `wspress health`."""
 
 import contextlib
+import re
 import subprocess
 
 import pytest
@@ -29,8 +30,8 @@ def read_until_dropped(wire):
     return b""
 
 
-def test_the_index_lists_pages_that_exist(admin):
-    paths = [line.split()[0] for line in admin.get("/")[1].splitlines() if line.startswith("/")]
+def test_a_wrong_path_is_told_of_pages_that_exist(admin):
+    paths = re.findall(r"/\w*", admin.get("/nothing")[1])
     assert {"/healthz", "/readyz", "/metrics"} <= set(paths)
     assert {admin.status(path) for path in paths} == {200}
 

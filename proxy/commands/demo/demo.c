@@ -3,8 +3,10 @@
 #include "commands/commands.h"
 #include "commands/demo/client.h"
 #include "commands/demo/feed.h"
+#include "commands/demo/resident.h"
 #include "commands/demo/screen.h"
 #include "commands/demo/setup.h"
+#include "commands/demo/showroom.h"
 #include "commands/stop_signals.h"
 #include "net/server.h"
 
@@ -21,6 +23,9 @@ struct demo {
     struct server *proxy;
     const char *taken; /* the place that the proxy had to give up, or NULL */
     struct entrance entrance;
+    struct showroom showroom;
+    struct resident *resident; /* or NULL */
+    struct pipe_shared *shared;
     struct wire_shared wires;
 };
 
@@ -35,21 +40,27 @@ static void on_measured(void *owner, const struct measurement *measurement, cons
         buffer_print(&demo->error, "the demo's client failed: %s", fault);
         event_base_loopbreak(demo->wires.base);
     } else {
-        screen_show_result(measurement, &demo->entrance, demo->taken);
+        const char *page = demo->showroom.admin ? demo->showroom.port.name : NULL;
+        if (page)
+            demo->resident = resident_start(&demo->wires, demo->shared, &demo->entrance);
+        screen_show_result(measurement, &demo->entrance, demo->taken, page);
     }
 }
 
 static void run_loop(struct demo *demo, struct pipe_shared *shared) {
+    demo->shared = shared;
     demo->entrance = entrance_at(server_address(demo->proxy, 0));
     struct client *client = client_start(&demo->wires, shared, &demo->entrance, on_measured, demo);
     if (client)
         event_base_dispatch(demo->wires.base);
     else
         buffer_print(&demo->error, "the demo's client cannot connect: %s", strerror(errno));
+    showroom_close(&demo->showroom);
     /* The proxy goes first, so that it does not report the loss of its peers. */
     server_stop(demo->proxy);
     demo->proxy = NULL;
     client_free(client);
+    resident_free(demo->resident);
 }
 
 static void run_ends(struct demo *demo, int stop_signals) {
@@ -58,10 +69,11 @@ static void run_ends(struct demo *demo, int stop_signals) {
     struct pool *pool = stop ? pool_new() : NULL;
     struct pipe_shared *shared = pool ? pipe_shared_new(pool) : NULL;
     struct feed *feed = shared ? feed_start(&demo->wires, shared, &demo->feed_port) : NULL;
-    if (feed && event_add(stop, NULL) == 0)
-        run_loop(demo, shared);
-    else
+    if (!feed || event_add(stop, NULL) != 0)
         buffer_print(&demo->error, "cannot start the feed: out of memory or descriptors");
+    else if (showroom_open(&demo->showroom, base, demo->proxy, demo->log, &demo->error))
+        run_loop(demo, shared);
+    showroom_close(&demo->showroom);
     feed_stop(feed);
     pipe_shared_free(shared);
     pool_free(pool);

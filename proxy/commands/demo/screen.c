@@ -41,15 +41,21 @@ static void print_invitation(const struct entrance *entrance, const char *taken)
     printf("\nThe demo is listening on ws://%s", host);
     if (taken)
         printf(", since %s is taken", taken);
-    printf("\nTo watch the feed, open http://%s and paste into the console:\n"
-           "    new WebSocket(\"ws://%s\").onmessage = m => console.log(m.data)\n",
-           host, host);
+    printf("\n    a browser client of the feed:  http://%s\n", host);
+}
+
+static void print_page(const char *address) {
+    struct entrance page = entrance_at(address);
+    printf("    the live page of the proxy:    %s%s\n", page.unix_path ? "unix:" : "http://",
+           page.unix_path ? page.unix_path : page.host);
 }
 
 void screen_show_result(const struct measurement *measurement, const struct entrance *entrance,
-                        const char *taken) {
+                        const char *taken, const char *page) {
     print_saving(measurement);
     print_invitation(entrance, taken);
+    if (page)
+        print_page(page);
     printf("\nTo put wspress before your own server, run either of:\n"
            "    make run UPSTREAM=ws://localhost:9000\n"
            "    %s ws://localhost:9000\n"
@@ -70,6 +76,8 @@ void screen_show_help(void) {
            "\n"
            "  --listen ADDRESS            Where to accept visitors. The default is\n"
            "                              127.0.0.1:8080, or a free port if that is taken.\n"
+           "  --admin ADDRESS             Where to serve the live page. The default is\n"
+           "                              127.0.0.1:8081, or a free port if that is taken.\n"
            "  --level 6                   Compress with zlib, at a level from 1 to 9.\n"
            "  --window-bits 10            Use less memory, and save less.\n"
            "  --context-takeover off      Compress each message by itself.\n"

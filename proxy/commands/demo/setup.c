@@ -5,7 +5,7 @@
 /* A later variable overrides an earlier one, and a flag overrides them all. So the demo's
  * defaults go before the user's environment, and its upstream after. NULL without memory. */
 static char **surround(char *const *environment, enum listen_default listen, char *upstream) {
-    enum { ADDED_MOST = 3 };
+    enum { ADDED_MOST = 5 };
     size_t count = 0;
     while (environment[count])
         count++;
@@ -14,6 +14,8 @@ static char **surround(char *const *environment, enum listen_default listen, cha
         return NULL;
     char **next = variables;
     *next++ = "WSPRESS_LOG_LEVEL=warn";
+    *next++ = "WSPRESS_ADMIN=127.0.0.1:0";
+    *next++ = "WSPRESS_INSPECT=on";
     if (listen == LISTEN_FREE_PORT)
         *next++ = "WSPRESS_LISTEN=127.0.0.1:0";
     memcpy(next, environment, count * sizeof *next);

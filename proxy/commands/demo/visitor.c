@@ -5,6 +5,7 @@
 #include "commands/endpoint.h"
 #include "handshake/request.h"
 #include "net/clock.h"
+#include "observe/page/asset.h"
 
 #include <stdlib.h>
 
@@ -13,14 +14,8 @@ enum { PATIENCE_MILLISECONDS = 10000 };
 
 enum { CLOSE_NORMAL = 1000 };
 
-static const char description[] =
-    "This is `wspress demo`: a generated market feed, served through the wspress proxy.\n"
-    "The feed's server cannot compress. wspress adds that for clients that offer it.\n"
-    "\n"
-    "The feed is a WebSocket at this address. To watch it, paste this into the console\n"
-    "of a browser that shows this page:\n"
-    "\n"
-    "    new WebSocket(`ws://${location.host}`).onmessage = m => console.log(m.data)\n";
+/* The files of web/: a client for browsers. */
+extern const struct asset demo_assets[];
 
 enum visit {
     VISIT_ASKING,   /* its request is arriving */
@@ -62,15 +57,34 @@ static void send_text(struct visitor *visitor, enum visit next) {
     enter(visitor, text->failed ? VISIT_LEAVING : next);
 }
 
-static void respond(struct visitor *visitor, const char *status, const char *body) {
-    buffer_clear(&visitor->lobby->text);
-    buffer_print(&visitor->lobby->text,
+static void respond_with(struct visitor *visitor, const char *status, const char *media_type,
+                         struct bytes body) {
+    struct buffer *text = &visitor->lobby->text;
+    buffer_clear(text);
+    buffer_print(text,
                  "HTTP/1.1 %s\r\n"
-                 "Content-Type: text/plain; charset=utf-8\r\n"
+                 "Content-Type: %s\r\n"
                  "Content-Length: %zu\r\n"
-                 "Connection: close\r\n\r\n%s",
-                 status, strlen(body), bytes_equal(visitor->request.method, "HEAD") ? "" : body);
+                 "Content-Security-Policy: " ASSET_POLICY "\r\n"
+                 "Cache-Control: no-store\r\n"
+                 "Connection: close\r\n\r\n",
+                 status, media_type, body.length);
+    if (!bytes_equal(visitor->request.method, "HEAD"))
+        buffer_append(text, body);
     send_text(visitor, VISIT_LEAVING);
+}
+
+static void respond(struct visitor *visitor, const char *status, const char *line) {
+    respond_with(visitor, status, "text/plain; charset=utf-8", bytes_of(line));
+}
+
+static void serve_file(struct visitor *visitor) {
+    struct bytes target = visitor->request.target;
+    const struct asset *asset = asset_find(demo_assets, bytes_take_until(&target, '?'));
+    if (asset)
+        respond_with(visitor, "200 OK", asset->media_type, asset->content);
+    else
+        respond(visitor, "404 Not Found", "The demo's client is at /.\n");
 }
 
 static void upgrade(struct visitor *visitor, const char *accept_value) {
@@ -94,7 +108,7 @@ static void answer(struct visitor *visitor) {
     else if (!visitor->has_room)
         respond(visitor, "503 Service Unavailable", "The demo has too many visitors.\n");
     else if (!request->websocket)
-        respond(visitor, "200 OK", description);
+        serve_file(visitor);
     else if (key.length == 0)
         respond(visitor, "400 Bad Request", "The request has no Sec-WebSocket-Key.\n");
     else if (!endpoint_accept_value(key, accept_value))

@@ -25,5 +25,8 @@ void relay_take_turn(struct relay *relay);
 /* As worker_drain, on the worker's thread. */
 void relays_drain(struct worker *worker, uint64_t timeout);
 
+/* As worker_take_census, on the worker's thread. */
+void relays_take_census(struct worker *worker, struct census *census);
+
 /* Tells the peers what their sockets will take at once, and frees the relay. */
 void relay_abort(struct relay *relay);

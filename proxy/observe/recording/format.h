@@ -46,6 +46,13 @@ extern const struct format har_format;
 extern const struct format pcapng_format;
 extern const struct format text_format;
 
+/* The lines of `jsonl_format`, which the live page serves too. */
+void jsonl_append_open(struct buffer *out, const struct conversation *conversation, uint64_t time);
+void jsonl_append_record(struct buffer *out, const struct conversation *conversation,
+                         const struct record *record);
+void jsonl_append_gap(struct buffer *out, const struct conversation *conversation,
+                      const struct gap *gap);
+
 /* Writes `text` to the file, and empties it. */
 bool output_flush(struct output *output);
 

@@ -34,9 +34,8 @@ static void begin_line(struct buffer *out, uint64_t time, const struct conversat
         buffer_append(out, BYTES("\""));
 }
 
-static bool end_line(struct output *output) {
-    buffer_append(&output->text, BYTES("}\n"));
-    return output_flush(output);
+static void end_line(struct buffer *out) {
+    buffer_append(out, BYTES("}\n"));
 }
 
 /* Pairs, because names repeat and their order counts. */
@@ -67,8 +66,7 @@ static void append_ends(struct buffer *out, const struct conversation *conversat
     append_text(out, "upstream", conversation->opening.upstream);
 }
 
-static bool write_open(struct output *output, struct conversation *conversation, uint64_t time) {
-    struct buffer *out = &output->text;
+void jsonl_append_open(struct buffer *out, const struct conversation *conversation, uint64_t time) {
     const struct leg_handshake *client = &conversation->opening.legs[LEG_CLIENT];
     const struct leg_handshake *upstream = &conversation->opening.legs[LEG_UPSTREAM];
     begin_line(out, time, conversation);
@@ -88,7 +86,7 @@ static bool write_open(struct output *output, struct conversation *conversation,
     append_headers(out, "response_headers", client->response);
     append_headers(out, "upstream_request_headers", upstream->request);
     append_headers(out, "upstream_response_headers", upstream->response);
-    return end_line(output);
+    end_line(out);
 }
 
 static void append_closure(struct buffer *out, const struct record *record) {
@@ -101,9 +99,8 @@ static void append_closure(struct buffer *out, const struct record *record) {
         append_flag(out, "by_proxy", true);
 }
 
-static bool write_record(struct output *output, struct conversation *conversation,
+void jsonl_append_record(struct buffer *out, const struct conversation *conversation,
                          const struct record *record) {
-    struct buffer *out = &output->text;
     begin_line(out, record->time, conversation);
     buffer_print(out,
                  ",\"from\":\"%s\",\"type\":\"%s\",\"size\":%" PRIu64 ",\"client_bytes\":%" PRIu64
@@ -117,12 +114,11 @@ static bool write_record(struct output *output, struct conversation *conversatio
         append_flag(out, "truncated", true);
     append_name(out, content.is_text ? "data" : "base64");
     (content.is_text ? json_append_string : json_append_base64)(out, content.bytes);
-    return end_line(output);
+    end_line(out);
 }
 
-static bool write_gap(struct output *output, struct conversation *conversation,
+void jsonl_append_gap(struct buffer *out, const struct conversation *conversation,
                       const struct gap *gap) {
-    struct buffer *out = &output->text;
     begin_line(out, gap->time, conversation);
     if (gap->dropped == 0)
         append_text(out, "from", record_sender_name(gap->from));
@@ -131,7 +127,24 @@ static bool write_gap(struct output *output, struct conversation *conversation,
         buffer_print(out, ",\"dropped\":%" PRIu64, gap->dropped);
     append_text(out, "cause", gap->cause);
     append_text(out, "reason", gap->reason);
-    return end_line(output);
+    end_line(out);
+}
+
+static bool write_open(struct output *output, struct conversation *conversation, uint64_t time) {
+    jsonl_append_open(&output->text, conversation, time);
+    return output_flush(output);
+}
+
+static bool write_record(struct output *output, struct conversation *conversation,
+                         const struct record *record) {
+    jsonl_append_record(&output->text, conversation, record);
+    return output_flush(output);
+}
+
+static bool write_gap(struct output *output, struct conversation *conversation,
+                      const struct gap *gap) {
+    jsonl_append_gap(&output->text, conversation, gap);
+    return output_flush(output);
 }
 
 const struct format jsonl_format = {.open = write_open, .record = write_record, .gap = write_gap};

@@ -12,6 +12,7 @@ frames, deflate, heads    the formats, written apart from the proxy's own code
 streams  real and generated messages
 recordings    readers of what the proxy records
 dns      a name server on loopback
+browser  Chromium, driven through the DevTools protocol
 programs how to start the real peers
 samples  how to run the configurations of conf/ and the docs
 """

@@ -22,7 +22,7 @@ def python(script):
     return [sys.executable, PEERS / script]
 
 
-def chromium(page, fragment, profile):
+def headless_chromium(profile):
     """Headless, with a profile of its own, and unable to reach anything but loopback."""
     names = ["chromium", "chromium-browser", "google-chrome"]
     program = next(filter(None, map(shutil.which, names)), None)
@@ -42,5 +42,8 @@ def chromium(page, fragment, profile):
         f"--user-data-dir={profile}",
         # Chromium refuses to run its sandbox as root.
         *(["--no-sandbox"] if os.geteuid() == 0 else []),
-        f"{(PEERS / page).as_uri()}#{fragment}",
     ]
+
+
+def chromium(page, fragment, profile):
+    return [*headless_chromium(profile), f"{(PEERS / page).as_uri()}#{fragment}"]
