@@ -183,8 +183,10 @@ static struct inspection inspect(struct inspector *inspector, const struct confi
                                  uint64_t conn, struct cursor cursor) {
     const struct subject *subject = find_subject(inspector, conn);
     struct watch *watch = conn != 0 ? find_watch(inspector, conn) : NULL;
-    if ((!subject && !watch) || !is_inspected(config, watch ? watch->route : subject->route))
+    if (!subject && !watch)
         return (struct inspection){SIGHT_UNKNOWN};
+    if (!is_inspected(config, watch ? watch->route : subject->route))
+        return (struct inspection){SIGHT_WITHHELD};
     if (!watch)
         watch = begin_watch(inspector, subject);
 

@@ -22,7 +22,8 @@ struct cursor {
 };
 
 enum sight {
-    SIGHT_UNKNOWN, /* no such connection is open, or its route is not inspected */
+    SIGHT_UNKNOWN,  /* no such connection is open, or it began without `inspect` */
+    SIGHT_WITHHELD, /* a reload has switched `inspect` off for its route */
     SIGHT_OPEN,
     SIGHT_CLOSED,
 };

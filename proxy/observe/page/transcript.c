@@ -20,8 +20,10 @@ static void append_heads(struct buffer *out, const struct opening *opening) {
 }
 
 static void append_standing(struct buffer *out, const struct inspection *inspection) {
-    static const char *const names[] = {
-        [SIGHT_UNKNOWN] = "unknown", [SIGHT_OPEN] = "open", [SIGHT_CLOSED] = "closed"};
+    static const char *const names[] = {[SIGHT_UNKNOWN] = "unknown",
+                                        [SIGHT_WITHHELD] = "withheld",
+                                        [SIGHT_OPEN] = "open",
+                                        [SIGHT_CLOSED] = "closed"};
     buffer_print(
         out, "{\"state\":\"%s\",\"watch\":%" PRIu64 ",\"next\":%" PRIu64 ",\"dropped\":%" PRIu64,
         names[inspection->sight], inspection->cursor.watch, inspection->cursor.next,

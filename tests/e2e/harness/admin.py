@@ -1,6 +1,7 @@
 """The admin port as a probe or a scraper sees it."""
 
 import contextlib
+import json
 import re
 import time
 
@@ -34,11 +35,24 @@ class Admin:
             wire.write(*parts)
             return wire.read_head(), wire.read_to_end().decode()
 
-    def get(self, path):
-        return self.ask(request("GET", path))
+    def get(self, path, **headers):
+        """sec_fetch_site="none" sends Sec-Fetch-Site: none."""
+        head = request("GET", path)
+        for name, value in {"host": "localhost", **headers}.items():
+            head = head.setting(name.replace("_", "-").title(), value)
+        return self.ask(head)
 
-    def status(self, path):
-        return self.get(path)[0].status
+    def status(self, path, **headers):
+        return self.get(path, **headers)[0].status
+
+    def overview(self, query=""):
+        return json.loads(self.get(f"/api/overview?{query}")[1])
+
+    def messages(self, conn, cursor=None):
+        """How a connection stands, which is also the next cursor, and its records."""
+        after = f"&watch={cursor['watch']}&next={cursor['next']}" if cursor else ""
+        lines = self.get(f"/api/messages?conn={conn}{after}")[1].rstrip("\n").split("\n")
+        return json.loads(lines[0]), [json.loads(line) for line in lines[1:]]
 
     def metrics(self):
         return Metrics(self.get("/metrics")[1])

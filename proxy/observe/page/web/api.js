@@ -54,7 +54,8 @@ export async function askOverview(filter, conn) {
  * @returns {Promise<{standing: Standing, lines: string[]}>}
  */
 export async function askMessages(conn, { watch, next }) {
-  const [first, ...lines] = (await ask("api/messages", { conn, watch, next })).trimEnd().split("\n");
+  const text = await ask("api/messages", { conn, watch, next });
+  const [first, ...lines] = text.trimEnd().split("\n");
   return { standing: JSON.parse(first), lines };
 }
 

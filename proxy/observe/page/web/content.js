@@ -67,8 +67,8 @@ export function searchable(entry) {
 
 /** @param {Entry} entry */
 export function asLine(entry) {
-  if (entry.type === "gap")
-    return `${entry.dropped ? `${counted(entry.dropped, "message")} dropped` : "gap"}: ${entry.reason}`;
+  const missing = entry.dropped ? `${counted(entry.dropped, "message")} dropped` : "gap";
+  if (entry.type === "gap") return `${missing}: ${entry.reason}`;
   if (entry.type === "close") return visible(`close ${entry.code} ${entry.reason}`);
   if (entry.data !== undefined) return visible(entry.data.slice(0, LINE_CHARACTERS));
   const front = atob((entry.base64 ?? "").slice(0, 4 * LINE_BYTES)).slice(0, LINE_BYTES);
@@ -79,5 +79,6 @@ export function asLine(entry) {
 export function inFull(entry) {
   if (entry.reason !== undefined) return { isHex: false, parts: [asLine(entry)] };
   if (entry.data === undefined) return { isHex: true, parts: [hexDump(atob(entry.base64 ?? ""))] };
-  return { isHex: false, parts: isJson(entry.data) ? formatJson(entry.data) : [visible(entry.data)] };
+  const parts = isJson(entry.data) ? formatJson(entry.data) : [visible(entry.data)];
+  return { isHex: false, parts };
 }

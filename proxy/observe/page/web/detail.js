@@ -17,16 +17,18 @@ const fact = (name, value) => element("div", "", element("dt", "", name), elemen
 function legFact(connection, leg) {
   const { extensions, tls, wire } = connection[leg];
   const name = `${leg === "client" ? "Client" : "Upstream"} leg${tls ? ", TLS" : ""}`;
-  return fact(name, `${visible(extensions) || "plain"} · ${size(wire)} · ${ratio(connection, leg)}`);
+  const agreed = visible(extensions) || "plain";
+  return fact(name, `${agreed} · ${size(wire)} · ${ratio(connection, leg)}`);
 }
 
 /** @param {Connection} connection */
 function showFacts(connection) {
-  const plain = connection.plain === undefined ? "size hidden by the tunnel" : size(connection.plain);
+  const { plain } = connection;
+  const volume = plain === undefined ? "size hidden by the tunnel" : size(plain);
   byId("detail-title").replaceChildren(element("span", "path", ...title(connection)));
   byId("facts").replaceChildren(
     fact("Route", `${connection.route} · mode ${connection.mode}`),
-    fact("Messages", `${count(connection.messages)} · ${plain}`),
+    fact("Messages", `${count(connection.messages)} · ${volume}`),
     legFact(connection, "client"),
     legFact(connection, "upstream"),
   );
@@ -78,15 +80,14 @@ export class Detail {
     if (!answer || journal !== this.#journal) return;
     journal.add(answer.standing, answer.lines);
     if (answer.standing.heads) showHandshake(journal.heads);
-    this.#closed ||= answer.standing.state === "closed";
+    this.#closed ||= ["closed", "unknown"].includes(journal.state);
     this.#arrange();
     if (answer.lines.length > 0 || journal.state !== "open") this.#messages.refresh();
   }
 
   #arrange() {
     const chosen = this.#connection !== null;
-    const withdrawn = this.#journal.state === "unknown" && !this.#closed;
-    const inspected = Boolean(this.#connection?.inspect) && !withdrawn;
+    const inspected = Boolean(this.#connection?.inspect) && this.#journal.state !== "withheld";
     const view = inspected ? chosenIn("views") : "";
     byId("detail-empty").hidden = chosen;
     byId("detail-heading").hidden = byId("facts").hidden = !chosen;
@@ -96,8 +97,8 @@ export class Detail {
     const returning = byId("messages").hidden && view === "messages";
     byId("messages").hidden = view !== "messages";
     if (returning) this.#messages.reveal();
+    const watching = inspected && this.#journal.cursor.watch !== 0;
     if (this.#closed) setPill("detail-state", "Closed", "");
-    else if (inspected && this.#journal.cursor.watch !== 0) setPill("detail-state", "Watching", "good");
-    else setPill("detail-state", "Open", "good");
+    else setPill("detail-state", watching ? "Watching" : "Open", "good");
   }
 }

@@ -30,7 +30,7 @@ export class Journal {
   /** @param {Standing} standing @param {string[]} lines */
   add(standing, lines) {
     this.state = standing.state;
-    if (standing.state === "unknown") return;
+    if (standing.watch === 0) return;
     if (this.cursor.watch !== 0 && this.cursor.watch !== standing.watch) this.#markLapse();
     this.cursor = { watch: standing.watch, next: standing.next };
     this.heads ??= standing.heads;

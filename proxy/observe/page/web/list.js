@@ -13,6 +13,8 @@ export class List {
   #box;
   #canvas = element("div", "");
   #kind;
+  /** At the last show, so that a box which has shrunk since still counts as scrolled to its end. */
+  #height = 0;
 
   /**
    * @param {string} id
@@ -49,10 +51,12 @@ export class List {
     const box = this.#box;
     const { rowHeight, key } = this.#kind;
     const top = box.scrollTop;
-    const atEnd = top + box.clientHeight >= (this.items.length - 1) * rowHeight;
+    const bottom = top + Math.max(box.clientHeight, this.#height);
+    const atEnd = bottom >= (this.items.length - 1) * rowHeight;
     const first = Math.floor(top / rowHeight);
     const anchor = this.items[first];
     this.items = items;
+    this.#height = box.clientHeight;
     this.#canvas.style.height = `${items.length * rowHeight}px`;
     if (edge === "end" && atEnd) {
       box.scrollTop = box.scrollHeight;

@@ -22,12 +22,12 @@ function cells(entry) {
 /** @param {Entry} entry */
 function describe(entry) {
   if (entry.size === undefined) return "";
-  return [
-    `${size(entry.size)} ${entry.type} from the ${entry.from}`,
-    `${size(entry.client_bytes ?? 0)} on the client leg`,
-    `${size(entry.upstream_bytes ?? 0)} upstream`,
-    entry.truncated && "only its start was kept",
-  ].filter(Boolean).join(" · ");
+  const cut = entry.truncated ? "; only its start was kept" : "";
+  return (
+    `${size(entry.size)}, ${entry.type} from the ${entry.from}${cut}\n` +
+    `On the wire: client ${size(entry.client_bytes ?? 0)}, ` +
+    `upstream ${size(entry.upstream_bytes ?? 0)}`
+  );
 }
 
 /** A gap passes any filter, since what is missing might have too. */
@@ -98,7 +98,10 @@ export class Messages {
     const shown = entries.filter(this.#passes);
     this.#list.show(shown, "end");
     this.#open(/** @type {Entry | null} */ (this.#list.chosen) ?? shown.at(-1));
-    const quiet = this.#journal.state === "open" ? "Waiting for the next message." : "No message was seen.";
+    const quiet =
+      this.#journal.state === "open"
+        ? "Waiting for a message. They show from the moment a connection is chosen."
+        : "No message came while it was watched.";
     const why = entries.length > 0 ? "No message matches." : quiet;
     setNotice("messages-empty", shown.length > 0 ? "" : why);
     setText("message-count", this.#tally(shown.length, entries.length));

@@ -2,7 +2,9 @@
 import { byId, setText } from "./dom.js";
 import { count, size } from "./format.js";
 
-const SPAN_MILLISECONDS = 60000;
+// The chart starts narrow, so that a page just opened has more to show than a sliver.
+const SPAN_LEAST_MILLISECONDS = 10000;
+const SPAN_MOST_MILLISECONDS = 60000;
 // Over a shorter time, a rate is mostly chance.
 const STEP_LEAST_MILLISECONDS = 900;
 // The chart's viewBox.
@@ -41,8 +43,12 @@ function drawChart(history) {
   setText("scale-top", `${size(top)}/s`);
   setText("scale-middle", `${size(top / 2)}/s`);
   setText("message-rate", latest ? count(latest.messages) : "–");
+  const covered = latest ? latest.clock - history[0].clock : 0;
+  const span = Math.max(covered, SPAN_LEAST_MILLISECONDS);
+  setText("span-whole", `${Math.round(span / 1000)} s ago`);
+  setText("span-half", `${Math.round(span / 2000)} s`);
   /** @param {Rates} rates */
-  const x = (rates) => WIDTH * (1 - ((latest?.clock ?? 0) - rates.clock) / SPAN_MILLISECONDS);
+  const x = (rates) => WIDTH * (1 - ((latest?.clock ?? 0) - rates.clock) / span);
   for (const series of SERIES) {
     const points = history.map((rates) => `${x(rates)} ${HEIGHT * (1 - rates[series] / top)}`);
     const line = latest ? `M${points.join("L")}` : "";
@@ -83,7 +89,7 @@ export class Summary {
     for (const name of /** @type {const} */ ([...SERIES, "messages"]))
       rates[name] = (1000 * Math.max(0, totals[name] - previous[name])) / elapsed;
     this.#history = [...this.#history, rates].filter(
-      ({ clock }) => totals.clock - clock <= SPAN_MILLISECONDS,
+      ({ clock }) => totals.clock - clock <= SPAN_MOST_MILLISECONDS,
     );
     this.#previous = totals;
   }

@@ -42,7 +42,7 @@ interface Overview {
 type Heads = Record<LegName, { request: string; response: string }>;
 
 interface Standing {
-  state: "unknown" | "open" | "closed";
+  state: "unknown" | "withheld" | "open" | "closed";
   watch: number;
   next: number;
   dropped: number;
