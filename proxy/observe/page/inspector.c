@@ -184,9 +184,9 @@ static struct inspection inspect(struct inspector *inspector, const struct confi
     const struct subject *subject = find_subject(inspector, conn);
     struct watch *watch = conn != 0 ? find_watch(inspector, conn) : NULL;
     if (!subject && !watch)
-        return (struct inspection){SIGHT_UNKNOWN};
+        return (struct inspection){.sight = SIGHT_UNKNOWN};
     if (!is_inspected(config, watch ? watch->route : subject->route))
-        return (struct inspection){SIGHT_WITHHELD};
+        return (struct inspection){.sight = SIGHT_WITHHELD};
     if (!watch)
         watch = begin_watch(inspector, subject);
 
