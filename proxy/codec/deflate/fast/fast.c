@@ -76,7 +76,7 @@ static void warm_up(const struct fast_encoder *fast, size_t count) {
     struct turn *turn = &fast->shared->turn;
     if (turn->encoder != fast) {
         *turn = (struct turn){.encoder = fast};
-        history_prefetch_recent(&fast->history);
+        history_prefetch_recent(&fast->history, !shrinks_well(fast->forecast));
     }
     if (turn->bytes < LONG_TURN_BYTES) {
         turn->bytes += count;

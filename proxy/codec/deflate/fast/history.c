@@ -102,8 +102,10 @@ static void prefetch(const uint8_t *from, size_t size) {
         (void)*(const volatile uint8_t *)(from + at);
 }
 
-void history_prefetch_recent(const struct history *history) {
-    prefetch((const uint8_t *)history->index.entries, index_size(history->index.bits));
+void history_prefetch_recent(const struct history *history, bool with_short_keys) {
+    uint32_t bits = history->index.bits;
+    prefetch((const uint8_t *)history->index.entries,
+             with_short_keys ? index_size(bits) : index_size_without_short_keys(bits));
     size_t recent = size_min(history->length, PREFETCHED_TEXT);
     for (size_t distance = recent; distance >= CACHE_LINE; distance -= CACHE_LINE)
         prefetch(history_behind(history, distance), 1);

@@ -30,6 +30,10 @@ static inline size_t index_size(uint32_t bits) {
     return INDEX_ENTRIES(bits) * sizeof(uint16_t);
 }
 
+static inline size_t index_size_without_short_keys(uint32_t bits) {
+    return ((size_t)2 << bits) * sizeof(uint16_t);
+}
+
 /* The multiplier is 2^64 divided by the golden ratio. */
 static inline size_t index_hash(struct index index, uint64_t key) {
     return key * 0x9e3779b97f4a7c15U >> (64 - index.bits);
