@@ -22,6 +22,7 @@ int run_tests(const struct CMUnitTest *tests, size_t count);
 #define assert_int_equal(a, b) assert_true((uintmax_t)(a) == (uintmax_t)(b))
 #define assert_int_not_equal(a, b) assert_true((uintmax_t)(a) != (uintmax_t)(b))
 #define assert_memory_equal(a, b, size) assert_true(memcmp(a, b, size) == 0)
+#define fail_msg(format, ...) require(false, format, __FILE__, __LINE__)
 
 #define cmocka_unit_test(function) ((struct CMUnitTest){#function, function})
 /* Fixtures are not supported. */
