@@ -2,7 +2,8 @@
 # `const struct asset NAME[]`. The build runs this same file as a script to write that table.
 if(NOT CMAKE_SCRIPT_MODE_FILE)
   function(embed_folder target name folder)
-    file(GLOB files CONFIGURE_DEPENDS ${folder}/*.html ${folder}/*.css ${folder}/*.js ${folder}/*.svg)
+    file(GLOB files CONFIGURE_DEPENDS
+      ${folder}/*.html ${folder}/*.css ${folder}/*.js ${folder}/*.svg)
     set(script ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
     set(output ${CMAKE_CURRENT_BINARY_DIR}/embedded/${name}.c)
     add_custom_command(OUTPUT ${output} DEPENDS ${files} ${script} VERBATIM

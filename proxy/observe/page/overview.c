@@ -6,8 +6,9 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <unistd.h>
 
-/* More than anybody scrolls through, and about a millisecond's work. The filter finds the rest. */
+/* More than anybody scrolls through, and a few milliseconds' work. The filter finds the rest. */
 enum { LISTED_MAX = 1000 };
 
 struct listing {
@@ -126,8 +127,8 @@ static void append_totals(struct buffer *out, const struct metrics *metrics) {
 
 void overview_write(const struct readings *readings, const char *filter, uint64_t selected,
                     struct buffer *out) {
-    buffer_print(out, "{\"version\":\"" WSPRESS_VERSION "\",\"run\":\"%lld\",\"draining\":%s,",
-                 (long long)readings->started_at, boolean(readings->draining));
+    buffer_print(out, "{\"version\":\"" WSPRESS_VERSION "\",\"run\":\"%lld.%d\",\"draining\":%s,",
+                 (long long)readings->started_at, (int)getpid(), boolean(readings->draining));
     append_totals(out, readings->server.metrics);
     struct listing listing = {
         .census = {next_worker, count},

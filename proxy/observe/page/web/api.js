@@ -42,10 +42,13 @@ async function ask(path, query) {
 /**
  * @param {string} filter
  * @param {number} conn one to report whatever the filter says, or 0
- * @returns {Promise<Overview>}
+ * @returns {Promise<Overview>} with the newest connection first
  */
 export async function askOverview(filter, conn) {
-  return JSON.parse(await ask("api/overview", { filter, conn }));
+  /** @type {Overview} */
+  const overview = JSON.parse(await ask("api/overview", { filter, conn }));
+  overview.rows.sort((a, b) => b.connection.conn - a.connection.conn);
+  return overview;
 }
 
 /**

@@ -67,7 +67,7 @@ export class Connections {
   show(overview, chosen) {
     const listed = overview.rows.filter((row) => row.listed).map((row) => row.connection);
     this.#list.chosen = chosen;
-    this.#list.show(listed.sort((a, b) => b.conn - a.conn), "start");
+    this.#list.show(listed, "start");
     const why =
       overview.open > 0
         ? "No connection matches the filter."

@@ -6,9 +6,12 @@ const LINE_CHARACTERS = 240;
 const LINE_BYTES = 32;
 const HEX_ROW_BYTES = 8;
 // Without it, the indentation of nested brackets would grow with the square of their number.
-const INDENT_MAX = 24;
+const INDENT_MAX = 12;
 // Each coloured token is an element, and more would take a noticeable time to lay out.
 const COLOURED_MAX = 4000;
+// A message that only passes by is replaced five times a second, so it gets a screenful or two.
+const GLIMPSE = { tokens: 600, characters: 4000, bytes: 512 };
+const WHOLE = { tokens: Infinity, characters: Infinity, bytes: Infinity };
 const JSON_TOKEN = /"(?:[^"\\]|\\.)*"|\{\s*\}|\[\s*\]|[{}[\],:]|[^\s{}[\],:"]+/g;
 
 /** @param {number} number @param {number} digits */
@@ -41,10 +44,9 @@ function isJson(text) {
 /**
  * Indents the tokens as they were written. Parsing and printing would round long numbers, reorder
  * keys and drop repeated ones.
- * @param {string} text
+ * @param {string[]} tokens
  */
-function formatJson(text) {
-  const tokens = text.match(JSON_TOKEN) ?? [];
+function formatJson(tokens) {
   let depth = 0;
   const newLine = () => `\n${"  ".repeat(Math.min(depth, INDENT_MAX))}`;
   const parts = tokens.map((token, index) => {
@@ -75,10 +77,23 @@ export function asLine(entry) {
   return `${entry.type === "text" ? "invalid text" : entry.type} ${hexPairs(front)}`;
 }
 
-/** @param {Entry} entry @returns {{isHex: boolean, parts: (Node | string)[]}} */
-export function inFull(entry) {
-  if (entry.reason !== undefined) return { isHex: false, parts: [asLine(entry)] };
-  if (entry.data === undefined) return { isHex: true, parts: [hexDump(atob(entry.base64 ?? ""))] };
-  const parts = isJson(entry.data) ? formatJson(entry.data) : [visible(entry.data)];
-  return { isHex: false, parts };
+/**
+ * @param {Entry} entry
+ * @param {boolean} whole or only a glimpse
+ * @returns {{parts: (Node | string)[], isHex?: boolean, hasMore?: boolean}}
+ */
+export function inFull(entry, whole) {
+  const most = whole ? WHOLE : GLIMPSE;
+  if (entry.reason !== undefined) return { parts: [asLine(entry)] };
+  if (entry.data === undefined) {
+    const bytes = atob(entry.base64 ?? "");
+    const parts = [hexDump(bytes.slice(0, most.bytes))];
+    return { parts, isHex: true, hasMore: bytes.length > most.bytes };
+  }
+  if (!isJson(entry.data)) {
+    const parts = [visible(entry.data.slice(0, most.characters))];
+    return { parts, hasMore: entry.data.length > most.characters };
+  }
+  const tokens = entry.data.match(JSON_TOKEN) ?? [];
+  return { parts: formatJson(tokens.slice(0, most.tokens)), hasMore: tokens.length > most.tokens };
 }

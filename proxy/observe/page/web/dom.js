@@ -39,7 +39,11 @@ export function setText(id, text) {
   if (target.textContent !== text) target.textContent = text;
 }
 
-/** Like setText, and hides the element while it has none. @param {string} id @param {string} text */
+/**
+ * Like setText, and hides the element while it has none.
+ * @param {string} id
+ * @param {string} text
+ */
 export function setNotice(id, text) {
   setText(id, text);
   byId(id).hidden = text === "";

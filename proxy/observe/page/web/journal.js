@@ -4,6 +4,10 @@
 const ENTRIES_MAX = 20000;
 const CHARACTERS_MAX = 16e6;
 
+/** @param {Entry[]} entries */
+export const messagesAmong = (entries) =>
+  entries.reduce((sum, entry) => sum + Number(entry.type !== "gap"), 0);
+
 export class Journal {
   /** @type {Entry[]} */
   entries = [];
@@ -50,11 +54,11 @@ export class Journal {
       time: this.entries[0]?.time,
       conn: this.conn,
       type: "gap",
-      dropped: this.discarded,
+      dropped: this.discarded + this.#droppedBeforeKept(),
       cause: "page_full",
       reason: "the page keeps only the latest",
     };
-    const entries = this.discarded > 0 ? [gap, ...this.entries] : this.entries;
+    const entries = gap.dropped > 0 ? [gap, ...this.entries] : this.entries;
     return this.#opening + entries.map((entry) => `${JSON.stringify(entry)}\n`).join("");
   }
 
@@ -63,7 +67,12 @@ export class Journal {
     this.entries.push(entry);
     this.#lengths.push(length);
     this.#characters += length;
-    this.received++;
+    if (entry.type !== "gap") this.received++;
+  }
+
+  /** Those whose own marks have been discarded. */
+  #droppedBeforeKept() {
+    return this.entries.reduce((left, entry) => left - (entry.dropped ?? 0), this.dropped);
   }
 
   #markLapse() {
@@ -76,8 +85,7 @@ export class Journal {
     let excess = 0;
     while (this.entries.length - excess > ENTRIES_MAX || this.#characters > CHARACTERS_MAX)
       this.#characters -= this.#lengths[excess++];
-    this.entries.splice(0, excess);
+    this.discarded += messagesAmong(this.entries.splice(0, excess));
     this.#lengths.splice(0, excess);
-    this.discarded += excess;
   }
 }

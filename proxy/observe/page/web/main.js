@@ -11,6 +11,7 @@ const summary = new Summary();
 const detail = new Detail();
 const connections = new Connections((connection) => detail.choose(connection));
 let run = "";
+let locked = false;
 
 /** @param {Overview} overview @param {number} asked the connection that it was to include */
 function show(overview, asked) {
@@ -53,8 +54,6 @@ function showTrouble(failure) {
   );
   byId("dashboard").classList.add("stale");
 }
-
-let locked = false;
 
 async function refresh() {
   if (locked) return;

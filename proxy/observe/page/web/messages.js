@@ -2,7 +2,7 @@
 import { asLine, inFull, searchable } from "./content.js";
 import { byId, chosenIn, element, inputById, setNotice, setText } from "./dom.js";
 import { count, size, timeOfDay } from "./format.js";
-import { Journal } from "./journal.js";
+import { Journal, messagesAmong } from "./journal.js";
 import { List } from "./list.js";
 
 const ARROWS = { client: "↑", upstream: "↓" };
@@ -61,6 +61,7 @@ export class Messages {
   #paused = null;
   /** The one whose content shows. @type {Entry | undefined} */
   #opened;
+  #openedWhole = false;
   /** @type {List<Entry>} */
   #list = new List("message-list", {
     rowHeight: 24,
@@ -104,7 +105,7 @@ export class Messages {
         : "No message came while it was watched.";
     const why = entries.length > 0 ? "No message matches." : quiet;
     setNotice("messages-empty", shown.length > 0 ? "" : why);
-    setText("message-count", this.#tally(shown.length, entries.length));
+    setText("message-count", this.#tally(messagesAmong(shown), messagesAmong(entries)));
   }
 
   /** @param {number} shown @param {number} kept */
@@ -140,11 +141,14 @@ export class Messages {
 
   /** @param {Entry | undefined} entry */
   #open(entry) {
-    if (entry === this.#opened) return;
+    const whole = this.#paused !== null || this.#journal.state !== "open";
+    if (entry === this.#opened && whole === this.#openedWhole) return;
     this.#opened = entry;
-    const { isHex, parts } = entry ? inFull(entry) : { isHex: false, parts: [] };
+    this.#openedWhole = whole;
+    const { parts, isHex = false, hasMore = false } = entry ? inFull(entry, whole) : { parts: [] };
+    const rest = element("span", "quiet", hasMore ? "\n… pause to see the rest" : "");
     setText("content-facts", entry ? describe(entry) : "");
     byId("content").classList.toggle("hex", isHex);
-    byId("content").replaceChildren(...parts);
+    byId("content").replaceChildren(...parts, rest);
   }
 }

@@ -30,10 +30,10 @@ function showSaving(totals) {
   );
 }
 
-/** The next of 100, 200, 400, 600, 800, 1000, 2000 and so on. @param {number} most */
+/** A round number, little above it, whose half is round too. @param {number} most */
 function scaleFor(most) {
   const power = 10 ** Math.floor(Math.log10(Math.max(most, 100)));
-  return power * ([1, 2, 4, 6, 8].find((factor) => factor * power >= most) ?? 10);
+  return power * ([1, 1.2, 1.6, 2, 3, 4, 5, 6, 8].find((factor) => factor * power >= most) ?? 10);
 }
 
 /** @param {Rates[]} history */
