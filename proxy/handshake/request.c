@@ -48,8 +48,8 @@ const char *request_read(struct request *request) {
     if (mixes_line_ends(buffer_bytes(&head->text)))
         return "some of its lines end without a carriage return";
     struct bytes rest = head_fields(head);
-    if (head_next_value(&rest, "Host", &request->host) &&
-        head_next_value(&rest, "Host", &request->host))
+    head_next_value(&rest, "Host", &request->host);
+    if (head_next_value(&rest, "Host", &request->host))
         return "it has more than one Host";
     if (bytes_equal(request->version, "HTTP/1.0") && head_value(head, "Transfer-Encoding").data)
         return "HTTP/1.0 has no Transfer-Encoding";
