@@ -67,6 +67,10 @@ const struct option options[] = {
     {"max-connections", SCOPE_PROCESS, GROUP_LIMITS, FIELD(number, max_connections),
      .initial = "auto", .unset = "auto", .least = 1, .most = 100000000,
      .help = "The most clients at a time. `auto` follows the process's limits."},
+    {"memory-limit", SCOPE_PROCESS, GROUP_LIMITS, FIELD(size, memory_limit),
+     .initial = "auto", .unset = "auto", .least = 64 * KIB, .most = 1024 * MESSAGE_MOST,
+     .help = "The most that connections may hold. Near it new ones go uncompressed, and at it they "
+             "get 503. `auto` is three quarters of what the process may use."},
 
     {"handshake-timeout", SCOPE_LISTENER, GROUP_TIMEOUTS, FIELD(time, handshake_timeout),
      .initial = "10s", .least = 1, .most = TIME_MOST,

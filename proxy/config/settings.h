@@ -51,8 +51,9 @@ struct record_settings {
 
 struct settings {
     /* For the whole process. */
-    int workers;         /* 0 for the usable CPUs */
-    int max_connections; /* 0 for what the process's limits allow */
+    int workers;           /* 0 for the usable CPUs */
+    int max_connections;   /* 0 for what the process's limits allow */
+    uint64_t memory_limit; /* likewise */
     struct place resolver;
     struct place admin;
     const char *admin_token;

@@ -60,7 +60,7 @@ int exchange_from_client(struct exchange *exchange, struct bytes *in, struct buf
 void exchange_forward(struct exchange *exchange, const struct forwarding *forwarding,
                       struct buffer *out) {
     request_forward(&exchange->request, forwarding, out);
-    exchange->policy = forwarding->policy;
+    exchange->policy = *forwarding->policy;
     exchange->request_state = exchange->request_body.complete ? REQUEST_SENT : REQUEST_BODY;
     exchange->response_state = RESPONSE_HEAD;
 }
@@ -113,7 +113,8 @@ static int switch_protocols(struct exchange *exchange, struct buffer *out) {
     }
 
     struct plan *plan = &exchange->plan;
-    const char *fault = negotiate_answer(exchange->policy, &exchange->request.head, response, plan);
+    const char *fault =
+        negotiate_answer(&exchange->policy, &exchange->request.head, response, plan);
     if (fault)
         return fail(exchange, FAILURE_BAD_EXTENSION, fault);
     if (plan->client_answer.failed || plan->upstream_answer.failed)

@@ -31,7 +31,7 @@ struct exchange {
     struct head response;
     struct body response_body;
     int status; /* of the latest response */
-    const struct policy *policy;
+    struct policy policy;
     struct plan plan;  /* after STEP_WEBSOCKET */
     const char *fault; /* after a failure: a lasting text with the detail, or NULL */
 };
@@ -50,8 +50,7 @@ enum exchange_step {
 int exchange_from_client(struct exchange *exchange, struct bytes *in, struct buffer *out);
 int exchange_from_upstream(struct exchange *exchange, struct bytes *in, struct buffer *out);
 
-/* Appends the request's head as the upstream is to get it. `forwarding->policy` must last until
- * the response has come. */
+/* Appends the request's head as the upstream is to get it. */
 void exchange_forward(struct exchange *exchange, const struct forwarding *forwarding,
                       struct buffer *out);
 

@@ -191,10 +191,15 @@ void wire_close(struct wire *wire) {
     wire->queue = NULL;
 }
 
+size_t wire_queued(const struct wire *wire) {
+    bool has_queue = wire_is_open(wire) && wire->output == OUTPUT_QUEUED;
+    return has_queue ? evbuffer_get_length(bufferevent_get_output(wire->queue)) : 0;
+}
+
 size_t wire_undelivered(const struct wire *wire) {
     if (!wire_is_open(wire) || wire->output == OUTPUT_BROKEN)
         return 0;
     int in_kernel = 0;
     ioctl(wire->fd, SIOCOUTQ, &in_kernel);
-    return (size_t)in_kernel + evbuffer_get_length(bufferevent_get_output(wire->queue));
+    return (size_t)in_kernel + wire_queued(wire);
 }

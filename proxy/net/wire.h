@@ -79,5 +79,8 @@ void wire_write(struct wire *wire, struct bytes data);
 /* Ends the output. Only in OUTPUT_CLEAR, and to be repeated if it leaves OUTPUT_QUEUED. */
 void wire_shut(struct wire *wire);
 
+/* Bytes written that the socket has not taken. */
+size_t wire_queued(const struct wire *wire);
+
 /* Bytes written that the peer has not taken, in the queue and in the kernel. */
 size_t wire_undelivered(const struct wire *wire);

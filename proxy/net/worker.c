@@ -1,6 +1,7 @@
 #include "net/worker.h"
 
 #include "net/clock.h"
+#include "net/machine.h"
 #include "net/relay/relay.h"
 
 #include <malloc.h>
@@ -98,6 +99,7 @@ struct order {
     struct worker *worker;
     struct generation *generation;
     uint64_t timeout;
+    size_t memory_share;
     struct census *census;
 };
 
@@ -105,11 +107,16 @@ static void adopt(void *argument) {
     const struct order *order = argument;
     generation_release(order->worker->generation);
     order->worker->generation = order->generation;
+    order->worker->budget.share = order->memory_share;
 }
 
 void worker_adopt(struct worker *worker, struct generation *generation) {
+    uint64_t limit = generation->config->process.memory_limit;
+    /* The last quarter is for the program itself, and for its sockets' buffers in the kernel. */
+    size_t share =
+        (limit > 0 ? limit : machine_usable_memory() / 4 * 3) / worker->commons->worker_count;
     mailbox_call(worker->mailbox, adopt,
-                 &(struct order){worker, .generation = generation_hold(generation)});
+                 &(struct order){worker, generation_hold(generation), .memory_share = share});
 }
 
 static void drain(void *argument) {

@@ -25,11 +25,19 @@ struct commons {
 
 TAILQ_HEAD(relay_list, relay);
 
+/* A worker's part in memory-limit. */
+struct budget {
+    size_t share;
+    size_t footprints; /* what its relays hold outside the pool */
+    uint64_t swept_at;
+};
+
 struct worker {
     size_t index;
     struct pipe_shared *pipes;
     struct buffer out; /* empty between callbacks */
     struct pool *pool;
+    struct budget budget;
     struct resolver *resolver;
     struct commons *commons;
     struct generation *generation; /* the newest; held */

@@ -101,12 +101,6 @@ static struct deadline next_deadline(const struct relay *relay) {
     return next;
 }
 
-static void rest(struct leg *leg) {
-    leg->data_at = 0;
-    pipe_rest(&leg->pipe);
-    worker_request_trim(leg->relay->worker);
-}
-
 static void ping(struct leg *to) {
     struct buffer *out = &to->relay->worker->out;
     if (to->wire.output == OUTPUT_CLEAR)
@@ -142,10 +136,10 @@ static bool expire(struct relay *relay, enum limit limit) {
         end_if_idle(relay);
         break;
     case LIMIT_REST_CLIENT:
-        rest(&relay->client);
+        leg_rest(&relay->client);
         break;
     case LIMIT_REST_UPSTREAM:
-        rest(&relay->upstream);
+        leg_rest(&relay->upstream);
         break;
     case LIMIT_PING:
         relay->pinged_at = clock_now();

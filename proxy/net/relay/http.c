@@ -61,8 +61,11 @@ void http_forward(struct relay *relay) {
         .tls = relay->client.wire.tls != NULL,
         .trusted = trusted_proxies_contain(trusted, client),
     };
+    struct policy policy = settings->policy;
+    if (!budget_allows_compression(relay->worker))
+        policy.client_codecs.count = policy.upstream_codecs.count = 0;
     struct forwarding forwarding = {
-        .policy = &settings->policy,
+        .policy = &policy,
         .base_path = settings->upstream.path,
         .host = host_for_upstream(settings),
         .origin = settings->forwarded_headers ? &origin : NULL,
@@ -135,6 +138,8 @@ static void route_request(struct relay *relay) {
     counter_add(&relay->tally->requests, 1);
     if (relay->refused)
         relay_fail(relay, FAILURE_OVERLOADED, NULL, NULL);
+    else if (relay->requests == 1 && !budget_allows_connection(relay->worker))
+        relay_fail(relay, FAILURE_MEMORY_LIMIT, NULL, NULL);
     else if (!route)
         relay_fail(relay, FAILURE_NO_ROUTE, &relay->client, NULL);
     else if (relay->upstream_reused)

@@ -39,6 +39,7 @@ void relay_free(struct relay *relay) {
     struct worker *worker = relay->worker;
     relay_report(relay);
     tally_end(relay);
+    budget_release(relay);
     watch_end(relay);
     leave_turn_list(relay);
     TAILQ_REMOVE(&worker->relays, relay, link);
@@ -108,6 +109,13 @@ static enum flow pass_frames(struct leg *from, struct bytes *in) {
     return status == PIPE_HAS_MORE ? FLOW_MORE : FLOW_DRAINED;
 }
 
+static enum flow consume_frames(struct leg *from, struct bytes *in) {
+    size_t pool_before = pool_in_use(from->relay->worker->pool);
+    enum flow flow = (from->pipe.state == PIPE_VERBATIM ? pass_frames : relay_frames)(from, in);
+    budget_check_growth(from, pool_before);
+    return flow;
+}
+
 static enum flow pass_bytes(struct leg *from, struct bytes *in) {
     wire_write(&from->other->wire, bytes_take(in, in->length));
     from->heard_at = clock_now();
@@ -120,7 +128,7 @@ static void consume(struct leg *from, struct bytes *in) {
         greeting_consume(from->relay, in);
     switch (from->relay->phase) {
     case PHASE_WEBSOCKET:
-        from->flow = (from->pipe.state == PIPE_VERBATIM ? pass_frames : relay_frames)(from, in);
+        from->flow = consume_frames(from, in);
         break;
     case PHASE_TUNNEL:
         from->flow = pass_bytes(from, in);
@@ -221,6 +229,7 @@ void relay_settle(struct relay *relay) {
     settle_input(&relay->upstream);
     deadlines_update(relay);
     tally_traffic(relay);
+    budget_update(relay);
 }
 
 void relay_abort(struct relay *relay) {

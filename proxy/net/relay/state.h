@@ -67,7 +67,8 @@ struct relay {
     struct exchange *exchange;       /* until the protocol switches */
     enum phase phase;
     bool wants_turn;
-    bool failed; /* nothing more is relayed */
+    bool failed;      /* nothing more is relayed */
+    size_t footprint; /* as entered in the budget */
     uint64_t timer_at;
     uint64_t pinged_at;
     uint64_t drain_at;       /* from then on it ends at the next quiet moment; 0 unless draining */
@@ -161,6 +162,19 @@ enum failure ending_outcome(const struct relay *relay);
 
 /* Ends the relay if its time has come and the moment is right. */
 void drain_advance(struct relay *relay);
+
+/* budget.c: memory-limit */
+
+/* Enters what the relay holds now in its worker's budget, or takes it out. */
+void budget_update(struct relay *relay);
+void budget_release(struct relay *relay);
+/* Rests the leg's pipe at once if it has grown while memory is tight. */
+void budget_check_growth(struct leg *leg, size_t pool_before);
+/* For a new connection. Both first release idle state, if that is needed. */
+bool budget_allows_compression(struct worker *worker);
+bool budget_allows_connection(struct worker *worker);
+/* Gives back the compression memory of the leg's pipe. */
+void leg_rest(struct leg *leg);
 
 /* deadlines.c */
 
