@@ -8,7 +8,7 @@ PEERS := tests/e2e/peers/node_modules/.package-lock.json
 SCHEMAS := tests/shipping/schemas/node_modules/.package-lock.json
 ESLINT := scripts/eslint/node_modules/.package-lock.json
 
-.PHONY: all run test lint format bench package test-shipping deps clean help
+.PHONY: all run test fuzz lint format bench package test-shipping deps clean help
 # Packages come before the modules that need npm. The builds themselves use every core.
 .NOTPARALLEL:
 .SILENT:
@@ -22,6 +22,10 @@ run: all ## run the demo; or the proxy, with UPSTREAM=ws://HOST:PORT [LISTEN=HOS
 
 test: packages-build+test $(PEERS) ## run every test; ARGS=--help shows how to run fewer
 	exec $(PYTHON) tests/run.py $(ARGS)
+
+fuzz: packages-build+fuzz ## fuzz each parser for 10 minutes; ARGS="--seconds 60 pipe" for less
+	scripts/build.sh fuzz fuzzers
+	exec $(PYTHON) tests/fuzz/run.py $(ARGS)
 
 lint: packages-build+lint $(ESLINT) ## check the layout of the code, and run the static analysers
 	scripts/lint.sh $(ARGS)

@@ -12,6 +12,7 @@ release) options="-S ." ;;
 package) options="-S . -DCMAKE_INSTALL_PREFIX=/usr" ;;
 asan) options="-S . -DWSPRESS_SANITIZE=address,undefined" ;;
 tsan) options="-S . -DWSPRESS_SANITIZE=thread" ;;
+fuzz) options="-S . -DCMAKE_C_COMPILER=clang -DWSPRESS_SANITIZE=address,undefined,fuzzer-no-link" ;;
 neon) options=$arm ;;
 lint) options="-S . -DWSPRESS_WERROR=ON" ;;
 lint-neon) options="$arm -DWSPRESS_WERROR=ON" ;;

@@ -21,6 +21,7 @@ foreach(function malloc calloc realloc reallocarray free pool_take)
 endforeach()
 
 add_subdirectory(bench)
+add_subdirectory(fuzz)
 
 # The `reference` target writes the option table into the pages that list it.
 add_library(reference_pages STATIC reference/pages.c)
