@@ -101,6 +101,7 @@ static void a_file_may_break_off_anywhere(void **state) {
     }
     check(BYTES("{'type':'text','data':'a'}\n{'type':'text','data':'b"), "<a cut on 2");
     check(BYTES("{'type':'text','data':'a'}\n{'type':'te\0\0\0"), "<a cut on 2");
+    check(BYTES("{'type':'text','data':'a'}\n{'conn':1,\n"), "<a cut on 2");
     check(BYTES("{'type':'text','data':'a'}\n\0\0\0"), "<a cut on 2");
 }
 
@@ -108,6 +109,10 @@ static void damage_has_a_line_and_a_cause(void **state) {
     (void)state;
     check(BYTES("{'type':'gap'}\n{'type':'text',\n{'type':'gap'}\n"),
           "gap 2: expected a name in double quotes");
+    check(BYTES("{'type':'gap'}\n{'conn':\n{'type':'gap'}\n{'type':'gap'}\n"),
+          "gap 2: expected a comma or }");
+    check(BYTES("{'time':'noon',\n{'type':'gap'}\n"), "1: expected a name in double quotes");
+    check(BYTES("{'log':{\n'version' 1}}"), "2: expected a colon");
     check(BYTES("{'type':'gap'}\n\0\0{'type':'gap'}\n"), "gap 2: unexpected zero bytes");
     check(BYTES("\n{'type':'text','data':5}"), "2: a message has no \"data\" or \"base64\" string");
     check(BYTES("{'type':'binary','base64':'abc'}"), "1: a binary message is not valid base64");

@@ -13,6 +13,13 @@ static uint64_t current_line(const struct capture *capture) {
     return capture->outline.json.line_ends + 1;
 }
 
+/* A JSONL record that breaks off shows only on a later line, when the next one has begun. */
+static uint64_t line_to_blame(const struct capture *capture) {
+    bool in_jsonl_record =
+        capture->outline.json.depth > 0 && !capture->is_har && !capture->record.may_be_har;
+    return in_jsonl_record ? capture->record.line : current_line(capture);
+}
+
 static enum capture_event fail(struct capture *capture, uint64_t line, const char *fault) {
     capture->fault = fault;
     capture->fault_line = line;
@@ -156,6 +163,9 @@ static void take_value(struct capture *capture, enum spot spot) {
     case SPOT_BASE64:
         take_content(capture, spot);
         break;
+    case SPOT_LOG:
+        capture->record.may_be_har = capture->record.kind == KIND_UNSAID;
+        break;
     case SPOT_ENTRIES:
         capture->is_har |= capture->record.kind == KIND_UNSAID;
         break;
@@ -181,13 +191,10 @@ static enum capture_event skip_zeros(struct capture *capture, struct bytes *in) 
                            : fail(capture, current_line(capture), "unexpected zero bytes");
 }
 
-/* A JSONL record that breaks off shows only when the next one begins. */
 static enum capture_event fail_syntax(struct capture *capture) {
-    const struct json_reader *json = &capture->outline.json;
-    bool in_record = !capture->is_har && json->depth > 0 && capture->record.kind != KIND_UNSAID;
     if (capture->record.line == 0)
         return fail(capture, current_line(capture), NEITHER_FORMAT);
-    return fail(capture, in_record ? capture->record.line : current_line(capture), json->fault);
+    return fail(capture, line_to_blame(capture), capture->outline.json.fault);
 }
 
 static enum capture_event read_tokens(struct capture *capture, struct bytes *in) {
@@ -248,7 +255,7 @@ uint64_t capture_finish(struct capture *capture, bool at_end) {
         return 0;
     if (json->depth == 0 && json->within != WITHIN_NOTHING && !capture->in_zeros)
         fail(capture, current_line(capture), "this is no JSON object: " NEITHER_FORMAT);
-    return json->depth > 0 || capture->in_zeros ? current_line(capture) : 0;
+    return json->depth > 0 || capture->in_zeros ? line_to_blame(capture) : 0;
 }
 
 void capture_release(struct capture *capture) {

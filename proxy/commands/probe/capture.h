@@ -22,6 +22,7 @@ struct capture_record {
     enum { CONTENT_NONE, CONTENT_TEXT, CONTENT_BASE64 } form;
     uint64_t opcode;
     uint64_t line;
+    bool may_be_har; /* it has a "log", and so may be all of the file */
 };
 
 /* Zeroed at the start. Others may read the members above `outline`. */
