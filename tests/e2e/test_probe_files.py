@@ -176,7 +176,8 @@ def test_limits_apply_to_files_and_pipes(closing):
     (b'{"a":' + b"[" * 100_000, ":1: the JSON is nested too deeply"),
     (b"time,type\n", ":1: expected a JSONL recording or a HAR file"),
     (gzip.compress(b"{}"), ": this is gzip data"),
-], ids=["jsonl", "har", "deep", "csv", "gzip"])
+    (b'{"log": {\n"entries": [{"request":', ":2: the file breaks off before its first"),
+], ids=["jsonl", "har", "deep", "csv", "gzip", "stump"])
 def test_a_damaged_file_is_one_line(tmp_path, content, cause):
     (tmp_path / "file").write_bytes(content)
     assert Probe(tmp_path / "file").complaint().startswith(f"{tmp_path}/file{cause}")

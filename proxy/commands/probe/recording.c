@@ -16,6 +16,7 @@ struct recording {
     int fd;
     uint64_t size; /* 0 for a pipe */
     uint64_t bytes_read;
+    bool has_record; /* a whole one */
 };
 
 static enum ending take_chunk(struct recording *recording, struct bytes chunk) {
@@ -40,6 +41,7 @@ static enum ending take_chunk(struct recording *recording, struct bytes chunk) {
             inquiry->findings->gaps++;
             break;
         }
+        recording->has_record = true;
     }
     return ENDING_COUNT;
 }
@@ -96,8 +98,12 @@ static void read_all(struct recording *recording) {
     findings->source = capture->is_har ? SOURCE_HAR : SOURCE_JSONL;
     note_server(inquiry, &capture->servers);
     findings->fault_line = capture->fault_line;
-    if (capture->fault)
+    if (capture->fault) {
         buffer_append_text(inquiry->fault, capture->fault);
+    } else if (findings->cut_line > 0 && !recording->has_record) {
+        findings->fault_line = findings->cut_line;
+        buffer_append_text(inquiry->fault, "the file breaks off before its first whole record");
+    }
 }
 
 void read_recording(const struct inquiry *inquiry) {
