@@ -58,27 +58,36 @@ static uint8_t *put(uint8_t *at, struct bytes bytes) {
     return mempcpy(at, bytes.data, bytes.length);
 }
 
-static uint8_t *put_escape(uint8_t *at, uint8_t byte) {
+static uint8_t *put_escape(uint8_t *at, uint32_t code_point) {
     static const uint8_t short_forms['\\' + 1] = {
         ['"'] = '"', ['\\'] = '\\', ['\n'] = 'n', ['\r'] = 'r', ['\t'] = 't'};
-    if (byte < sizeof short_forms && short_forms[byte]) {
+    if (code_point < sizeof short_forms && short_forms[code_point]) {
         *at++ = '\\';
-        *at++ = short_forms[byte];
+        *at++ = short_forms[code_point];
         return at;
     }
-    at = put(at, BYTES("\\u00"));
-    *at++ = "0123456789abcdef"[byte >> 4];
-    *at++ = "0123456789abcdef"[byte & 15];
+    at = put(at, BYTES("\\u"));
+    for (int shift = 12; shift >= 0; shift -= 4)
+        *at++ = "0123456789abcdef"[code_point >> shift & 15];
     return at;
+}
+
+/* JSON allows them bare, but terminals obey the C1 controls, and some readers of lines, such as
+ * Python's splitlines, break at U+0085 and at the two separators. */
+static bool is_unicode_control(uint32_t code_point) {
+    return code_point < 0xa0 || code_point == 0x2028 || code_point == 0x2029;
 }
 
 /* Moves one character, or one invalid byte, from `text` to `at`. */
 static uint8_t *put_character(uint8_t *at, struct bytes *text) {
     uint8_t byte = text->data[0];
     if (byte >= 0x80) {
-        size_t length = text_first_character(*text, &(uint32_t){0});
+        uint32_t code_point = 0;
+        size_t length = text_first_character(*text, &code_point);
         struct bytes character = bytes_take(text, size_max(length, 1));
-        return put(at, length > 0 ? character : BYTES("\\ufffd"));
+        if (length == 0)
+            return put(at, BYTES("\\ufffd"));
+        return is_unicode_control(code_point) ? put_escape(at, code_point) : put(at, character);
     }
     bytes_take(text, 1);
     if (byte < ' ' || byte == '"' || byte == '\\' || byte == 0x7f)

@@ -15,6 +15,8 @@ static void strings_are_escaped(void **state) {
     assert_written(json_append_string, BYTES(""), "\"\"");
     assert_written(json_append_string, BYTES("a\"\\\n\0\x1b\x7f€🚀"),
                    "\"a\\\"\\\\\\n\\u0000\\u001b\\u007f€🚀\"");
+    assert_written(json_append_string, BYTES("\xc2\x85\xc2\x9b¡\xe2\x80\xa8\xe2\x80\xa9"),
+                   "\"\\u0085\\u009b¡\\u2028\\u2029\"");
     assert_written(json_append_string, BYTES("\xff-\xe2\x82"), "\"\\ufffd-\\ufffd\\ufffd\"");
 }
 
