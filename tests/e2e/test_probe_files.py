@@ -86,6 +86,18 @@ def test_the_proxys_own_recording_tells_of_compression_and_truncation(recorded):
     assert report["kind"] == "har" or report["server"]["saved_percent"] > 50
 
 
+@pytest.mark.parametrize("name", ["traffic.jsonl", "traffic.har"])
+def test_the_proxys_own_recording_tells_that_the_server_has_tls(start_tls_rig, tmp_path, name):
+    rig = start_tls_rig(both_legs=True, record=tmp_path / name, drain_timeout=0)
+    client, server = rig.connect()
+    deliver(server, client, ticks(100))
+    client.wire.close()
+    server.wire.close()
+    assert rig.proxy.stop() == 0
+    command = Probe(tmp_path / name, "--json").report()["recommendation"]["command"]
+    assert command.endswith(f" wss://{rig.upstream.address}")
+
+
 def test_a_recording_without_content_says_so(recorded):
     report, _, _ = recorded(ticks(5), record_content=0)
     assert "none of the messages' content" in report["recommendation"]["reason"]

@@ -38,6 +38,7 @@ static const struct outline_row {
     {"name",                SPOT_HEADER,   JSON_STRING, SPOT_HEADER_NAME},
     {"value",               SPOT_HEADER,   JSON_STRING, SPOT_HEADER_VALUE},
     {"_upstream",           SPOT_ENTRY,    JSON_STRING, SPOT_UPSTREAM},
+    {"_upstreamTls",        SPOT_ENTRY,    JSON_WORD,   SPOT_UPSTREAM_TLS},
     {"_upstreamExtensions", SPOT_ENTRY,    JSON_STRING, SPOT_UPSTREAM_EXTENSIONS},
     {"_webSocketMessages",  SPOT_ENTRY,    JSON_ARRAY,  SPOT_MESSAGES},
     {NULL,                  SPOT_MESSAGES, JSON_OBJECT, SPOT_MESSAGE},

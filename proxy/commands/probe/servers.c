@@ -17,12 +17,6 @@ static struct bytes origin_of(struct bytes url) {
     return bytes_take(&url, url.length - rest.length);
 }
 
-/* A HAR file does not say whether the proxy's upstream had TLS. */
-static bool has_tls_port(struct bytes place) {
-    bytes_take(&place, place.length - size_min(place.length, strlen(":443")));
-    return bytes_equal(place, ":443");
-}
-
 /* In the proxy's own recordings, the upstream's fields come later and overrule the client's. */
 void servers_take(struct servers *servers, enum spot spot, struct bytes text) {
     struct mention *mention = &servers->mention;
@@ -33,7 +27,6 @@ void servers_take(struct servers *servers, enum spot spot, struct bytes text) {
     case SPOT_UPSTREAM:
         replace(&mention->url, text);
         mention->lacks_scheme = !bytes_contain(text, "/");
-        mention->tls = has_tls_port(text);
         break;
     case SPOT_UPSTREAM_TLS:
         mention->tls = bytes_equal(text, "true");

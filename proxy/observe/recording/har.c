@@ -159,6 +159,7 @@ static void append_own_fields(struct buffer *out, const struct conversation *con
     char address[IP_TEXT_SIZE];
     append_string(out, "_client", bytes_of(ip_address_text(&opening->client, address)));
     append_string(out, "_upstream", bytes_of(opening->upstream));
+    buffer_print(out, ",\"_upstreamTls\":%s", opening->legs[LEG_UPSTREAM].tls ? "true" : "false");
     append_string(out, "_route", bytes_of(conversation->route));
     append_string(out, "_mode", bytes_of(mode_name(opening->mode)));
     append_string(out, "_upstreamExtensions", opening->legs[LEG_UPSTREAM].extensions);
