@@ -98,6 +98,14 @@ def test_the_proxys_own_recording_tells_that_the_server_has_tls(start_tls_rig, t
     assert command.endswith(f" wss://{rig.upstream.address}")
 
 
+def test_the_proxys_own_har_file_may_have_its_keys_sorted():
+    entry = har_entry(ticks(), "ws://proxy.test/", [(EXTENSIONS, DEFLATE)])
+    entry.update(_upstream="feed.test:9000", _upstreamExtensions="")
+    report = report_on(har(entry, sort_keys=True))
+    assert not report["server"]["compresses"]
+    assert report["recommendation"]["command"].endswith(" ws://feed.test:9000")
+
+
 def test_a_recording_without_content_says_so(recorded):
     report, _, _ = recorded(ticks(5), record_content=0)
     assert "none of the messages' content" in report["recommendation"]["reason"]

@@ -17,15 +17,17 @@ static struct bytes origin_of(struct bytes url) {
     return bytes_take(&url, url.length - rest.length);
 }
 
-/* In the proxy's own recordings, the upstream's fields come later and overrule the client's. */
+/* In the proxy's own recordings, the upstream's fields overrule the client's, in any order. */
 void servers_take(struct servers *servers, enum spot spot, struct bytes text) {
     struct mention *mention = &servers->mention;
     switch (spot) {
     case SPOT_URL:
-        replace(&mention->url, origin_of(text));
+        if (!mention->is_proxied)
+            replace(&mention->url, origin_of(text));
         break;
     case SPOT_UPSTREAM:
         replace(&mention->url, text);
+        mention->is_proxied = true;
         mention->lacks_scheme = !bytes_contain(text, "/");
         break;
     case SPOT_UPSTREAM_TLS:
@@ -46,7 +48,7 @@ void servers_take(struct servers *servers, enum spot spot, struct bytes text) {
 }
 
 void servers_end_header(struct servers *servers) {
-    if (servers->header_is_extensions)
+    if (servers->header_is_extensions && !servers->mention.is_proxied)
         replace(&servers->mention.extensions, buffer_bytes(&servers->header_value));
     servers->header_is_extensions = false;
     buffer_clear(&servers->header_value);
@@ -73,7 +75,7 @@ void servers_end_mention(struct servers *servers, bool counts) {
         count_mention(servers);
     buffer_clear(&mention->url);
     buffer_clear(&mention->extensions);
-    mention->lacks_scheme = mention->tls = false;
+    mention->is_proxied = mention->lacks_scheme = mention->tls = false;
 }
 
 void servers_release(struct servers *servers) {

@@ -13,6 +13,7 @@ struct servers {
     struct mention {
         struct buffer url;
         struct buffer extensions;
+        bool is_proxied;   /* a recording proxy has named its upstream */
         bool lacks_scheme; /* `url` is the HOST:PORT of a recording proxy's upstream */
         bool tls;
     } mention; /* of the connection that is being read */
