@@ -34,7 +34,8 @@ def run(kind, folder, sanitized):
     environment = {**os.environ, "WSPRESS": str(folder / "wspress")}
     if sanitized:
         environment["WSPRESS_SANITIZED"] = "1"
-    workers = min(len(os.sched_getaffinity(0)), MOST_WORKERS)
+    # Two for each core, since many tests wait for one of the proxy's time limits.
+    workers = min(2 * len(os.sched_getaffinity(0)), MOST_WORKERS)
     print(f"  {kind}: tests/e2e")
     # Twice quiet leaves the dots and the failures, and no count beside the final one.
     command = [sys.executable, "-m", "pytest", "tests/e2e", "-qq", "-rN", "--tb=short",
