@@ -126,7 +126,8 @@ static bool remember(struct fast_encoder *fast, struct bytes piece) {
     if (is_first && !make_room(fast, piece.length))
         return false;
     history_append(&fast->history, piece);
-    if (is_first)
+    /* Entering every string of noise would cost more than all else that is done with it. */
+    if (is_first && !looks_like_noise(piece))
         history_reindex(&fast->history);
     return true;
 }
