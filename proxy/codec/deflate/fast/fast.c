@@ -121,13 +121,14 @@ static bool make_room(struct fast_encoder *fast, size_t count) {
 }
 
 /* An empty history takes no memory until something has proved worth remembering. */
-static bool remember(struct fast_encoder *fast, struct bytes piece) {
+static bool remember(struct fast_encoder *fast, struct bytes piece, size_t written) {
     bool is_first = fast->history.length == 0;
+    if (is_first && written > piece.length)
+        return true;
     if (is_first && !make_room(fast, piece.length))
         return false;
     history_append(&fast->history, piece);
-    /* Entering every string of noise would cost more than all else that is done with it. */
-    if (is_first && !looks_like_noise(piece))
+    if (is_first)
         history_reindex(&fast->history);
     return true;
 }
@@ -152,7 +153,7 @@ static enum encode_result fast_encode(struct encoder *encoder, struct bytes piec
 
     if (last && !fast->takeover)
         history_release(&fast->history, fast->shared->pool);
-    else if (piece.length > 0 && !remember(fast, piece))
+    else if (piece.length > 0 && !remember(fast, piece, written))
         return ENCODE_NO_MEMORY;
     fast->forecast = forecast;
     fast->within_message = !last;
