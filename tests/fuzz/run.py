@@ -48,7 +48,9 @@ def start(name, seconds):
     findings.mkdir(parents=True, exist_ok=True)
     command = [program_of(name), corpus, f"--write-seeds={corpus}", f"-max_total_time={seconds}",
                f"-max_len={INPUT_BYTES}", f"-timeout={HANG_SECONDS}", "-print_final_stats=1",
-               f"-artifact_prefix={findings}/"]
+               f"-artifact_prefix={findings}/",
+               # Or else the few inputs that inflate to a lot take most of the time.
+               "-entropic_scale_per_exec_time=1"]
     return subprocess.Popen(command, env={"UBSAN_OPTIONS": "print_stacktrace=1", **os.environ},
                             stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                             stderr=subprocess.STDOUT, text=True, errors="replace")

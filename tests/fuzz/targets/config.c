@@ -93,10 +93,11 @@ static void run(struct bytes input) {
     struct bytes file = input_take_text(&input);
     struct words words = split_words(input_take_text(&input), &arena);
     struct config *config = load(file, words, &error);
-    if (config) {
-        check_printed(config);
+    if (config)
         check_routing(config, input);
-    }
+    /* A token is left out of what is printed, on purpose. */
+    if (config && !config->process.admin_token)
+        check_printed(config);
     config_release(config);
     buffer_release(&error);
     arena_release(&arena);
@@ -111,6 +112,11 @@ static const char *const examples[] = {
     "x.a.test:443 /chat/1?a",
 
     INPUT_DIVIDER "--listen=:80\n--level\n6\nWSPRESS_MODE=plain\nws://a.test/feed",
+
+    "upstream = original\nadmin = :9090\nadmin-token = 0123456789abcdef\n",
+
+    "upstream = https://a.test\nhost = b.test:1\nupstream-name = b.test\nuser = a:b\n"
+    "trusted-proxies = 192.0.2.0/24, 2001:db8::/32\nrecord = a.har\nidle-timeout = 1.5h\n",
 };
 
 static void seed(struct corpus *corpus) {
