@@ -2,7 +2,8 @@
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(system REQUIRED IMPORTED_TARGET
-  libevent_core>=2.1 libevent_extra libevent_pthreads zlib libssl libcrypto inih)
+  libevent_core>=2.1 libevent_extra libevent_pthreads zlib libssl libcrypto inih
+  libbrotlicommon libbrotlidec libbrotlienc)
 
 add_library(wspress_dependencies INTERFACE)
 target_link_libraries(wspress_dependencies INTERFACE PkgConfig::system Threads::Threads)
