@@ -16,6 +16,8 @@ const char *codec_name(enum codec_kind kind) {
         [CODEC_NONE] = "none",
         [CODEC_DEFLATE] = "deflate",
         [CODEC_DEFLATE_FRAME] = "deflate-frame",
+        [CODEC_BROTLI] = "brotli",
+        [CODEC_SHARED_BROTLI] = "shared-brotli",
     };
     return names[kind];
 }

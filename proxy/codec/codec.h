@@ -6,19 +6,32 @@
 #include "codec/decoder.h"
 #include "codec/encoder.h"
 
-enum codec_kind { CODEC_NONE, CODEC_DEFLATE, CODEC_DEFLATE_FRAME, CODEC_KIND_COUNT };
+enum codec_kind {
+    CODEC_NONE,
+    CODEC_DEFLATE,
+    CODEC_DEFLATE_FRAME,
+    CODEC_BROTLI,
+    CODEC_SHARED_BROTLI,
+    CODEC_KIND_COUNT
+};
 
 enum {
     LEVEL_FAST = 0, /* the project's encoder; 1 to 9 are zlib's levels */
     WINDOW_BITS_MIN = 8,
     WINDOW_BITS_MAX = 15,
+    /* What permessage-brotli declares. It has no parameter for that. */
+    PLAIN_BROTLI_BITS = 22,
+    SHARED_BROTLI_BITS_MIN = 10,
+    SHARED_BROTLI_BITS_USUAL = 16, /* a stream's header takes one bit for this, and 4 or 7 else */
+    SHARED_BROTLI_BITS_MAX = 22,
 };
 
 /* What was agreed for one direction of one leg. */
 struct codec_terms {
     enum codec_kind kind;
     uint8_t window_bits;
-    bool takeover;
+    bool takeover;                            /* never with CODEC_BROTLI */
+    const struct link_dictionary *dictionary; /* for CODEC_SHARED_BROTLI; it outlives their users */
 };
 
 /* Whether each frame is compressed by itself. Its encoder and decoder then take it for a message.

@@ -6,7 +6,7 @@ enum unknown_parameters { UNKNOWN_IGNORED, UNKNOWN_FATAL };
 static bool agree(const struct policy *policy, struct extension theirs,
                   enum unknown_parameters unknown, struct agreement *agreement) {
     struct codec_terms ours = {CODEC_DEFLATE_FRAME, (uint8_t)policy->window_bits,
-                               policy->context_takeover};
+                               .takeover = policy->context_takeover};
     struct codec_terms send = ours;
     for (struct parameter parameter; extension_next_parameter(&theirs, &parameter);) {
         if (bytes_match(parameter.name, "max_window_bits")) {

@@ -70,7 +70,8 @@ static struct limits tighten(struct limits limits, const struct policy *policy) 
 }
 
 static struct codec_terms terms_of(struct limits limits) {
-    return (struct codec_terms){CODEC_DEFLATE, (uint8_t)bits_in_force(limits), !limits.no_takeover};
+    return (struct codec_terms){CODEC_DEFLATE, (uint8_t)bits_in_force(limits),
+                                .takeover = !limits.no_takeover};
 }
 
 bool permessage_deflate_accept(const struct policy *policy, struct extension offer,

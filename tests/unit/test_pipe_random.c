@@ -35,7 +35,7 @@ static struct codec_terms draw_terms(struct trial *trial) {
     /* The receiver checks a smaller window byte by byte, which is slow for large messages. */
     bool full = trial->scale > PIECE_MAX ? !one_in(trial, 8) : one_in(trial, 4);
     size_t bits = full ? WINDOW_BITS_MAX : WINDOW_BITS_MIN + random_below(&trial->random, 7);
-    return (struct codec_terms){CODEC_DEFLATE, (uint8_t)bits, !one_in(trial, 3)};
+    return (struct codec_terms){CODEC_DEFLATE, (uint8_t)bits, .takeover = !one_in(trial, 3)};
 }
 
 static void draw_options(struct trial *trial) {

@@ -145,7 +145,7 @@ static void resting_keeps_only_the_filled_part_of_the_window(void **state) {
     struct random random = {1};
     size_t at_start = pool_in_use(rig->pool);
     for (int bits = 9; bits <= WINDOW_BITS_MAX; bits++) {
-        struct codec_terms terms = {CODEC_DEFLATE, (uint8_t)bits, true};
+        struct codec_terms terms = {CODEC_DEFLATE, (uint8_t)bits, .takeover = true};
         struct decoder *decoder = new_decoder(state, terms);
         struct deflater peer;
         deflater_open(&peer, terms);

@@ -48,7 +48,8 @@ static void every_level_stays_within_every_window(void **state) {
     for (int bits = WINDOW_BITS_MIN; bits < 13; bits++) {
         for (int level = 1; level <= 9; level++) {
             struct link link;
-            open_link(&link, rig, (struct codec_terms){CODEC_DEFLATE, (uint8_t)bits, true}, level);
+            open_link(&link, rig,
+                      (struct codec_terms){CODEC_DEFLATE, (uint8_t)bits, .takeover = true}, level);
             struct bytes message =
                 sample_message(&rig->in, &random, SAMPLE_BASE64, (1U << bits) + 1);
             for (int i = 0; i < 3; i++)

@@ -32,7 +32,7 @@ struct outcome {
 static struct codec_terms terms_of(struct terms_choices choices) {
     return (struct codec_terms){choices.kind % CODEC_KIND_COUNT,
                                 WINDOW_BITS_MAX - choices.window_bits % 8,
-                                choices.takeover % 2 == 0};
+                                .takeover = choices.takeover % 2 == 0};
 }
 
 static struct pipe_plan plan_of(const struct choices *choices) {

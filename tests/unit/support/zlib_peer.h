@@ -7,9 +7,10 @@
 #include "base/buffer.h"
 #include "codec/codec.h"
 
-#define PLAIN ((struct codec_terms){CODEC_NONE, 0, false})
-#define DEFLATE ((struct codec_terms){CODEC_DEFLATE, WINDOW_BITS_MAX, true})
-#define DEFLATE_NO_TAKEOVER ((struct codec_terms){CODEC_DEFLATE, WINDOW_BITS_MAX, false})
+#define PLAIN ((struct codec_terms){CODEC_NONE, 0, .takeover = false})
+#define DEFLATE ((struct codec_terms){CODEC_DEFLATE, WINDOW_BITS_MAX, .takeover = true})
+#define DEFLATE_NO_TAKEOVER \
+    ((struct codec_terms){CODEC_DEFLATE, WINDOW_BITS_MAX, .takeover = false})
 
 struct deflater {
     z_stream z;
