@@ -9,6 +9,7 @@ static const struct command {
 } commands[] = {
     {"demo", command_demo},
     {"probe", command_probe},
+    {"brotli", command_brotli},
     {"health", command_health},
 };
 

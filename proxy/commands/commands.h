@@ -9,3 +9,4 @@ enum exit_status command_serve(struct config_source source);
 enum exit_status command_health(struct config_source source);
 enum exit_status command_demo(struct config_source source);
 enum exit_status command_probe(struct config_source source);
+enum exit_status command_brotli(struct config_source source);

@@ -8,11 +8,13 @@ static const char introduction[] =
     "Usage: wspress [OPTIONS] [UPSTREAM]\n"
     "       wspress demo\n"
     "       wspress probe [OPTIONS] URL|FILE\n"
+    "       wspress brotli encode|decode|pack|list|unpack|train ...\n"
     "       wspress health [OPTIONS]\n"
     "\n"
     "A transparent proxy that adds, strips or changes WebSocket compression.\n"
     "`wspress demo` shows it at work on a built-in feed.\n"
     "`wspress probe` measures what it would save on a server's or a file's messages.\n"
+    "`wspress brotli` handles Shared Brotli streams, containers and dictionaries.\n"
     "`wspress health` asks a running one, on its admin port, whether it is ready.\n"
     "\n"
     "  -c, --config FILE           Read options, listeners and routes from a file.\n"
@@ -54,9 +56,9 @@ static void make_room(struct paragraph *paragraph, size_t length) {
     buffer_print(paragraph->out, "%*s", padding, "");
 }
 
-static void append_option(struct buffer *out, const struct option *option) {
+void option_append_help(const struct option *option, const char *placeholder, struct buffer *out) {
     struct paragraph paragraph = {out, out->length};
-    buffer_print(out, "  --%s %s", option->name, option_placeholder(option));
+    buffer_print(out, "  --%s %s", option->name, placeholder);
     if (out->length - paragraph.line_start + 2 > DESCRIPTION_COLUMN)
         break_line(&paragraph);
     for (struct bytes rest = bytes_of(option->help); rest.length > 0;) {
@@ -78,7 +80,7 @@ void config_help(struct buffer *out) {
         buffer_print(out, "\n%s:\n", group_title(group));
         for (const struct option *option = options; option->name; option++)
             if (option->group == group)
-                append_option(out, option);
+                option_append_help(option, option_placeholder(option), out);
     }
     buffer_print(out, "%s", conclusion);
 }

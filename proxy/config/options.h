@@ -2,6 +2,7 @@
  * reference page and the man page. A new option is a field in struct settings and a row there. */
 #pragma once
 
+#include "base/buffer.h"
 #include "config/settings.h"
 
 enum scope { SCOPE_PROCESS, SCOPE_LISTENER, SCOPE_ROUTE, SCOPE_MATCH };
@@ -43,5 +44,8 @@ const struct option *option_find(struct bytes name);
 
 /* What stands for the value in usage text: "SIZE", "text|json". */
 const char *option_placeholder(const struct option *option);
+
+/* Appends the lines of --help for it. */
+void option_append_help(const struct option *option, const char *placeholder, struct buffer *out);
 
 const char *group_title(enum group group);

@@ -1,5 +1,5 @@
+#include "commands/amounts.h"
 #include "commands/probe/advice.h"
-#include "commands/probe/amounts.h"
 #include "support/unit.h"
 
 enum { PLAIN = 1000 * 1000 };

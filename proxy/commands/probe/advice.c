@@ -1,6 +1,6 @@
 #include "commands/probe/advice.h"
 
-#include "commands/probe/amounts.h"
+#include "commands/amounts.h"
 #include "commands/probe/command_line.h"
 
 #include <inttypes.h>

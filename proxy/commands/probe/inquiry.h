@@ -3,7 +3,7 @@
 
 #include "commands/probe/findings.h"
 #include "commands/probe/order.h"
-#include "commands/probe/progress.h"
+#include "commands/progress.h"
 
 struct inquiry {
     struct order *order;
@@ -29,3 +29,6 @@ static inline bool inquiry_has_enough(const struct inquiry *inquiry) {
     int count = inquiry->order->count;
     return count > 0 && inquiry->findings->figures.messages >= (uint64_t)count;
 }
+
+/* Does nothing unless it is time to. `share` is as for progress_show. */
+void inquiry_show_progress(const struct inquiry *inquiry, const char *verb, double share);

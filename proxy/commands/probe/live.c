@@ -1,5 +1,5 @@
 /* Takes the messages from a server: connects, sends the script, listens and closes. */
-#include "commands/probe/amounts.h"
+#include "commands/amounts.h"
 #include "commands/probe/inquiry.h"
 #include "commands/probe/script.h"
 #include "commands/upgrade.h"
@@ -253,8 +253,8 @@ static void on_tick(evutil_socket_t unused, short what, void *argument) {
     const struct inquiry *inquiry = live->inquiry;
     double time = (double)inquiry->order->time;
     if (live->stage == STAGE_LISTENING)
-        progress_show(inquiry->progress, "Listening", &inquiry->findings->figures,
-                      time > 0 ? (double)progress_elapsed(inquiry->progress) / time : -1);
+        inquiry_show_progress(inquiry, "Listening",
+                              time > 0 ? (double)progress_elapsed(inquiry->progress) / time : -1);
 }
 
 /* Setting up */

@@ -1,5 +1,6 @@
 #include "commands/probe/order.h"
 
+#include "commands/arguments.h"
 #include "commands/probe/script.h"
 #include "config/spelling.h"
 #include "config/value.h"
@@ -136,38 +137,29 @@ static bool take_proxy_option(struct reading *reading, const char *name, const c
     return parse_as(reading, option, value, (char *)&reading->order->settings + option->offset);
 }
 
-static const struct flag *find_flag(struct bytes typed, struct buffer *error) {
-    struct suggestion suggestion = {.typed = typed};
-    bool has_two_dashes = take_prefix(&suggestion.typed, "--");
-    take_prefix(&suggestion.typed, "-");
+static const struct flag *find_flag(struct argument *argument) {
     for (size_t i = 0; i < COUNT_OF(flags); i++) {
-        if (has_two_dashes && spelt_like(suggestion.typed, flags[i].name))
+        if (argument_is(argument, flags[i].name))
             return &flags[i];
-        suggestion_consider(&suggestion, flags[i].name);
     }
-    suggestion_consider(&suggestion, "json");
-    buffer_append_text(error, "unknown option ");
-    append_quoted(error, typed);
-    suggestion_append(&suggestion, "--", error);
-    if (!suggestion.best)
-        buffer_append_text(error, " (wspress probe --help lists them)");
     return NULL;
 }
 
 /* The value is not repeated in an error, since it may be a credential. */
-static bool read_flag(struct reading *reading, const char *argument, char *const **rest,
+static bool read_flag(struct reading *reading, struct argument *argument, struct arguments *rest,
                       struct buffer *error) {
-    size_t length = strcspn(argument, "=");
-    const struct flag *flag = find_flag((struct bytes){(const uint8_t *)argument, length}, error);
-    if (!flag)
-        return false;
-    const char *value = argument[length] ? argument + length + 1 : NULL;
-    if (!value && **rest && strncmp(**rest, "--", 2) != 0)
-        value = *(*rest)++;
-    if (!value) {
-        buffer_print(error, "--%s needs a value", flag->name);
+    const struct flag *flag = find_flag(argument);
+    if (argument_is(argument, "json") && !argument->value) {
+        reading->order->json = true;
+        return true;
+    }
+    if (!flag) {
+        arguments_refuse(rest, argument, error);
         return false;
     }
+    const char *value = arguments_take_value(rest, argument, flag->name, error);
+    if (!value)
+        return false;
     if (flag->needs_server)
         reading->server_flag = flag->name;
     if (flag->take ? flag->take(reading, value) : take_proxy_option(reading, flag->name, value))
@@ -178,28 +170,27 @@ static bool read_flag(struct reading *reading, const char *argument, char *const
 }
 
 static bool read_arguments(struct reading *reading, char *const *arguments, struct buffer *error) {
-    struct order *order = reading->order;
-    for (bool flags_ended = false; *arguments && order->action == ORDER_PROBE;) {
-        const char *argument = *arguments++;
-        if (flags_ended || argument[0] != '-' || argument[1] == '\0') {
+    for (struct arguments rest = {arguments, .command = "probe"};;) {
+        struct argument argument = arguments_next(&rest);
+        switch (argument.kind) {
+        case ARGUMENT_END:
+            return true;
+        case ARGUMENT_HELP:
+        case ARGUMENT_VERSION:
+            reading->order->action = argument.kind == ARGUMENT_HELP ? ORDER_HELP : ORDER_VERSION;
+            return true;
+        case ARGUMENT_OPERAND:
             if (reading->source) {
                 buffer_append_text(error, "expected one URL or file, but got a second");
                 return false;
             }
-            reading->source = argument;
-        } else if (strcmp(argument, "--") == 0) {
-            flags_ended = true;
-        } else if (strcmp(argument, "--json") == 0) {
-            order->json = true;
-        } else if (strcmp(argument, "-h") == 0 || strcmp(argument, "--help") == 0) {
-            order->action = ORDER_HELP;
-        } else if (strcmp(argument, "-V") == 0 || strcmp(argument, "--version") == 0) {
-            order->action = ORDER_VERSION;
-        } else if (!read_flag(reading, argument, &arguments, error)) {
-            return false;
+            reading->source = argument.text;
+            break;
+        case ARGUMENT_FLAG:
+            if (!read_flag(reading, &argument, &rest, error))
+                return false;
         }
     }
-    return true;
 }
 
 bool order_parse_url(struct arena *arena, struct bytes text, struct upstream *upstream,

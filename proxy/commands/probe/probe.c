@@ -1,5 +1,6 @@
 /* `wspress probe [OPTIONS] URL|FILE`: what a server negotiates, and what compression would save. */
 #include "commands/commands.h"
+#include "commands/output.h"
 #include "commands/probe/command_line.h"
 #include "commands/probe/inquiry.h"
 #include "commands/probe/report.h"
@@ -51,12 +52,6 @@ static bool terminal_reads_utf8(void) {
     return false;
 }
 
-static void print(struct bytes text, struct buffer *error) {
-    bool whole = fwrite(text.data, 1, text.length, stdout) == text.length && fflush(stdout) == 0;
-    if (!whole && error->length == 0)
-        buffer_print(error, "cannot write to standard output: %s", strerror(errno));
-}
-
 static void report(const struct order *order, const struct findings *findings,
                    struct buffer *error) {
     struct advice advice;
@@ -69,7 +64,7 @@ static void report(const struct order *order, const struct findings *findings,
     if (text.failed)
         error->failed = true;
     else
-        print(buffer_bytes(&text), error);
+        print_output(buffer_bytes(&text), error);
     buffer_release(&text);
     advice_release(&advice);
 }
@@ -138,12 +133,10 @@ enum exit_status command_probe(struct config_source source) {
     if (result == ORDER_READ && order.action == ORDER_PROBE)
         probe(&order, &error);
     else if (result == ORDER_READ)
-        print(order.action == ORDER_HELP ? BYTES(help) : BYTES("wspress " WSPRESS_VERSION "\n"),
-              &error);
-    bool failed = error.failed || error.length > 0;
-    struct bytes line = error.failed ? BYTES("out of memory") : buffer_bytes(&error);
-    if (failed)
-        fprintf(stderr, "wspress: %.*s\n", (int)line.length, (const char *)line.data);
+        print_output(order.action == ORDER_HELP ? BYTES(help)
+                                                : BYTES("wspress " WSPRESS_VERSION "\n"),
+                     &error);
+    bool failed = print_error(&error);
     buffer_release(&error);
     order_release(&order);
     if (result == ORDER_BAD_USAGE)

@@ -64,7 +64,7 @@ static enum ending read_chunk(struct recording *recording) {
 static enum ending take_turn(struct recording *recording) {
     const struct inquiry *inquiry = recording->inquiry;
     double share = recording->size ? (double)recording->bytes_read / (double)recording->size : -1;
-    progress_show(inquiry->progress, "Reading", &inquiry->findings->figures, share);
+    inquiry_show_progress(inquiry, "Reading", share);
     if (inquiry->order->time && progress_elapsed(inquiry->progress) >= inquiry->order->time)
         return ENDING_TIME;
     struct pollfd waits[] = {{inquiry->stop_signals, POLLIN, 0}, {recording->fd, POLLIN, 0}};

@@ -1,4 +1,4 @@
-#include "commands/probe/amounts.h"
+#include "commands/amounts.h"
 #include "commands/probe/report.h"
 #include "config/spelling.h"
 #include "ws/close.h"

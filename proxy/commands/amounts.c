@@ -1,4 +1,4 @@
-#include "commands/probe/amounts.h"
+#include "commands/amounts.h"
 
 #include <inttypes.h>
 #include <stdio.h>

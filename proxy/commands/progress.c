@@ -1,8 +1,10 @@
-#include "commands/probe/progress.h"
+#include "commands/progress.h"
 
-#include "commands/probe/amounts.h"
+#include "base/bytes.h"
+#include "commands/amounts.h"
 #include "net/clock.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -28,18 +30,24 @@ void progress_step(struct progress *progress, const char *step) {
     progress->line_is_shown = true;
 }
 
-void progress_show(struct progress *progress, const char *verb, const struct figures *figures,
-                   double share) {
+bool progress_is_due(const struct progress *progress) {
+    return progress_elapsed(progress) >= progress->next;
+}
+
+void progress_show(struct progress *progress, const char *verb, double share, const char *format,
+                   ...) {
     uint64_t elapsed = progress_elapsed(progress);
-    if (elapsed < progress->next)
-        return;
+    char figures[160];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(figures, sizeof figures, format, arguments);
+    va_end(arguments);
     char percent[sizeof " (100%)"] = "";
     if (share >= 0)
         snprintf(percent, sizeof percent, " (%.0f%%)", share < 1 ? share * 100 : 100);
     char line[256];
-    snprintf(line, sizeof line, "%s for %s%s: %s, %s%s", verb, amount_time(elapsed).text, percent,
-             amount_of(figures->messages, "message").text, amount_size(figures->content_bytes).text,
-             progress->on_terminal ? ". Ctrl-C reports." : "");
+    snprintf(line, sizeof line, "%s for %s%s: %s", verb, amount_time(elapsed).text, percent,
+             figures);
     if (progress->on_terminal) {
         progress_step(progress, line);
         progress->next = elapsed + PROGRESS_TICK;
