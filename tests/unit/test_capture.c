@@ -1,4 +1,4 @@
-#include "commands/probe/capture.h"
+#include "commands/traffic/capture.h"
 #include "support/cut.h"
 #include "support/unit.h"
 

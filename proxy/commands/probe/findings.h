@@ -1,7 +1,7 @@
 /* All that one run of the probe has learnt. */
 #pragma once
 
-#include "commands/probe/survey.h"
+#include "commands/traffic/survey.h"
 #include "config/address.h"
 
 enum source { SOURCE_SERVER, SOURCE_JSONL, SOURCE_HAR };

@@ -1,6 +1,6 @@
 /* Takes the messages from a file, or from standard input. */
-#include "commands/probe/capture.h"
 #include "commands/probe/inquiry.h"
+#include "commands/traffic/capture.h"
 
 #include <errno.h>
 #include <fcntl.h>

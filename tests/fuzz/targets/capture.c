@@ -1,5 +1,5 @@
 /* The probe's reader of recordings. An input is the splits, then a JSONL or HAR file. */
-#include "commands/probe/capture.h"
+#include "commands/traffic/capture.h"
 #include "fuzz/input.h"
 #include "fuzz/target.h"
 #include "support/unit.h"

@@ -1,4 +1,4 @@
-#include "commands/probe/trials.h"
+#include "commands/traffic/trials.h"
 
 #include "base/bytes.h"
 

@@ -2,8 +2,8 @@
  * Bytes go in, cut anywhere, and events come out: it has no file. */
 #pragma once
 
-#include "commands/probe/sample.h"
-#include "commands/probe/servers.h"
+#include "commands/traffic/sample.h"
+#include "commands/traffic/servers.h"
 
 enum capture_event {
     CAPTURE_STARVED, /* all of the input is used */

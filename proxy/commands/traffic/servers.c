@@ -1,4 +1,4 @@
-#include "commands/probe/servers.h"
+#include "commands/traffic/servers.h"
 
 #include "config/scan.h"
 #include "handshake/extensions.h"

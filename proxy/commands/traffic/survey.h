@@ -2,9 +2,9 @@
  * Each direction of each connection has its own history. */
 #pragma once
 
-#include "commands/probe/packing.h"
-#include "commands/probe/sample.h"
-#include "commands/probe/trials.h"
+#include "commands/traffic/packing.h"
+#include "commands/traffic/sample.h"
+#include "commands/traffic/trials.h"
 
 /* At once. The histories of all trials take about 1 MB for a connection that talks both ways. */
 enum { SURVEY_CONNECTIONS_MAX = 128 };

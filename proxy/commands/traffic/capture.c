@@ -1,4 +1,4 @@
-#include "commands/probe/capture.h"
+#include "commands/traffic/capture.h"
 
 #include "config/scan.h"
 #include "ws/frame.h"

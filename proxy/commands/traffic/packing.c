@@ -1,4 +1,4 @@
-#include "commands/probe/packing.h"
+#include "commands/traffic/packing.h"
 
 static const struct {
     const char *name;

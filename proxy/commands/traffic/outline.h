@@ -1,7 +1,7 @@
 /* Where the things that matter stand in a JSONL recording and in a HAR file. */
 #pragma once
 
-#include "commands/probe/json_reader.h"
+#include "commands/traffic/json_reader.h"
 
 enum spot {
     SPOT_ELSEWHERE,

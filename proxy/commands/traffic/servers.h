@@ -1,7 +1,7 @@
 /* Gathers what a file says of the servers that its connections went to. */
 #pragma once
 
-#include "commands/probe/outline.h"
+#include "commands/traffic/outline.h"
 
 /* Zeroed at the start. Others may read the members above `mention`. The text is as it came. */
 struct servers {

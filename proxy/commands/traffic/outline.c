@@ -1,6 +1,6 @@
-#include "commands/probe/outline.h"
+#include "commands/traffic/outline.h"
 
-#include "commands/probe/sample.h"
+#include "commands/traffic/sample.h"
 
 enum {
     SHORT_TEXT_MAX = 1024, /* room for any name, or for a URL's host and port */

@@ -1,4 +1,4 @@
-#include "commands/probe/json_reader.h"
+#include "commands/traffic/json_reader.h"
 
 #include <ctype.h>
 

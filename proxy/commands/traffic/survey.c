@@ -1,4 +1,4 @@
-#include "commands/probe/survey.h"
+#include "commands/traffic/survey.h"
 
 #include "pipe/writer.h"
 
