@@ -39,6 +39,7 @@ static const struct failure_info failures[FAILURE_COUNT] = {
     [FAILURE_IDLE]                = {"idle-timeout",        1001, 504, "nothing was sent for idle-timeout"},
     [FAILURE_NO_MEMORY]           = {"out-of-memory",       1011, 503, "the proxy is out of memory"},
     [FAILURE_OVERLOADED]          = {"max-connections",     0,    503, "the proxy has as many connections as max-connections allows"},
+    [FAILURE_ADDRESS_LIMIT]       = {"address-limit",       0,    429, "the client has as many connections as max-connections-per-address allows"},
     [FAILURE_MEMORY_LIMIT]        = {"memory-limit",        0,    503, "the proxy's connections hold as much as memory-limit allows"},
     [FAILURE_SHUTDOWN]            = {"shutdown",            1001, 503, "the proxy is shutting down"},
 };

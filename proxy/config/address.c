@@ -29,6 +29,16 @@ void ip_address_unmap(union ip_address *address) {
     address->v4 = v4;
 }
 
+union ip_address ip_address_prefix(union ip_address address, unsigned bits) {
+    bool v4 = address.any.sa_family == AF_INET;
+    uint8_t *bytes = v4 ? (uint8_t *)&address.v4.sin_addr : address.v6.sin6_addr.s6_addr;
+    size_t size = v4 ? sizeof address.v4.sin_addr : sizeof address.v6.sin6_addr;
+    for (size_t i = bits / 8; i < size; i++)
+        bytes[i] &= i == bits / 8 ? 0xff00U >> bits % 8 : 0;
+    ip_address_set_port(&address, 0);
+    return address;
+}
+
 bool ip_address_equal(const union ip_address *a, const union ip_address *b) {
     if (a->any.sa_family != b->any.sa_family || ip_address_port(a) != ip_address_port(b))
         return false;

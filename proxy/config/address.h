@@ -21,6 +21,8 @@ uint16_t ip_address_port(const union ip_address *address);
 void ip_address_set_port(union ip_address *address, uint16_t port);
 /* Turns ::ffff:192.0.2.1 into 192.0.2.1, and leaves any other address alone. */
 void ip_address_unmap(union ip_address *address);
+/* Its first `bits` bits, followed by zeros, and without a port. */
+union ip_address ip_address_prefix(union ip_address address, unsigned bits);
 /* Compares address and port. */
 bool ip_address_equal(const union ip_address *a, const union ip_address *b);
 

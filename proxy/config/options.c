@@ -67,6 +67,13 @@ const struct option options[] = {
     {"max-connections", SCOPE_PROCESS, GROUP_LIMITS, FIELD(number, max_connections),
      .initial = "auto", .unset = "auto", .least = 1, .most = 100000000,
      .help = "The most clients at a time. `auto` follows the process's limits."},
+    {"max-connections-per-address", SCOPE_LISTENER, GROUP_LIMITS,
+     FIELD(number, max_connections_per_address),
+     .initial = "off", .unset = "off", .least = 1, .most = 100000000,
+     .help = "The most connections from one client address. Further ones get 429."},
+    {"ipv6-prefix-bits", SCOPE_LISTENER, GROUP_LIMITS, FIELD(number, ipv6_prefix_bits),
+     .initial = "64", .least = 32, .most = 128,
+     .help = "IPv6 addresses that share this many leading bits count as one client address."},
     {"memory-limit", SCOPE_PROCESS, GROUP_LIMITS, FIELD(size, memory_limit),
      .initial = "auto", .unset = "auto", .least = 64 * KIB, .most = 1024 * MESSAGE_MOST,
      .help = "The most that connections may hold. Near it new ones go uncompressed, and at it they "

@@ -70,6 +70,8 @@ struct settings {
     /* For a listener. */
     struct place listen;
     uint64_t max_head;
+    int max_connections_per_address; /* 0 for any number */
+    int ipv6_prefix_bits;
     uint64_t handshake_timeout;
     struct text_list tls_cert; /* empty for a listener without TLS */
     struct text_list tls_key;  /* one for each certificate, or empty if those files hold the keys */

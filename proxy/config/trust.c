@@ -8,23 +8,13 @@ static unsigned address_bits(const union ip_address *address) {
     return address->any.sa_family == AF_INET ? V4_BITS : V6_BITS;
 }
 
-/* The first address of the range with this prefix that holds `address`. */
-static union ip_address range_start(union ip_address address, unsigned prefix_bits) {
-    uint8_t *bytes = address.any.sa_family == AF_INET ? (uint8_t *)&address.v4.sin_addr
-                                                      : address.v6.sin6_addr.s6_addr;
-    for (size_t i = prefix_bits / 8; i < address_bits(&address) / 8; i++)
-        bytes[i] &= i == prefix_bits / 8 ? 0xff00U >> prefix_bits % 8 : 0;
-    ip_address_set_port(&address, 0);
-    return address;
-}
-
 bool trusted_proxies_contain(const struct trusted_proxies *list, const union ip_address *address) {
     if (address->any.sa_family == AF_UNIX)
         return list->unix_peers;
     union ip_address peer = *address;
     ip_address_unmap(&peer);
     for (size_t i = 0; i < list->count; i++) {
-        union ip_address start = range_start(peer, list->ranges[i].prefix_bits);
+        union ip_address start = ip_address_prefix(peer, list->ranges[i].prefix_bits);
         if (ip_address_equal(&start, &list->ranges[i].first))
             return true;
     }
@@ -44,7 +34,7 @@ static bool parse_range(struct bytes text, struct ip_range *range) {
     if (host_bits <= V4_BITS)
         ip_address_unmap(&address);
     range->prefix_bits = address_bits(&address) - (unsigned)host_bits;
-    range->first = range_start(address, range->prefix_bits);
+    range->first = ip_address_prefix(address, range->prefix_bits);
     return true;
 }
 

@@ -194,6 +194,8 @@ static const char *status_text(int status) {
         return "Not Found";
     case 408:
         return "Request Timeout";
+    case 429:
+        return "Too Many Requests";
     case 431:
         return "Request Header Fields Too Large";
     case 502:

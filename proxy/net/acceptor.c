@@ -14,8 +14,6 @@ enum {
     /* Out of descriptors, the socket stays readable; without a pause the loop would spin. */
     PAUSE_MILLISECONDS = 100,
     COMPLAINT_MILLISECONDS = 10000,
-    /* Connections over the limit that may await their 503 at one time. Others are just closed. */
-    REFUSALS_MAX = 32,
     /* For listeners, loops, name servers, files and the admin port. */
     DESCRIPTORS_RESERVED = 32 + REFUSALS_MAX,
     DESCRIPTORS_PER_WORKER = 4,

@@ -54,7 +54,8 @@ struct server *server_new(struct config *config, struct log *log, struct buffer 
     if (server) {
         int asked = config->process.workers;
         size_t worker_count = asked > 0 ? (size_t)asked : machine_usable_cpus();
-        *server = (struct server){{log, worker_count, .loops = LOOP_GUARD_INITIALIZER},
+        *server = (struct server){{log, worker_count, .headcount = HEADCOUNT_INITIALIZER,
+                                   .loops = LOOP_GUARD_INITIALIZER},
                                   .metrics = metrics_new(worker_count)};
         server->recorder = recorder_new(log);
         server->inspector = inspector_new();

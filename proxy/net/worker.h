@@ -3,6 +3,7 @@
 #pragma once
 
 #include "net/generation.h"
+#include "net/headcount.h"
 #include "net/loop_guard.h"
 #include "net/mailbox.h"
 #include "net/resolver.h"
@@ -12,12 +13,16 @@
 #include "observe/record.h"
 #include "pipe/shared.h"
 
+/* Connections over a limit that may await their refusal at one time. Others are just closed. */
+enum { REFUSALS_MAX = 32 };
+
 /* The little that all workers share. None of it lies on the message path. */
 struct commons {
     struct log *log;
     size_t worker_count;
     atomic_size_t admitted; /* connections that are being served */
-    atomic_size_t refusing; /* connections over the limit that are being told so */
+    atomic_size_t refusing; /* connections over a limit that are being told so */
+    struct headcount headcount;
     struct loop_guard loops;
     struct key_log *key_log;
     struct sink *sinks[SINK_COUNT]; /* each set before the workers start, or NULL */

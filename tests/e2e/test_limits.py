@@ -10,13 +10,8 @@ import pytest
 from harness.admin import Admin
 from harness.heads import request, upgrade_request
 from harness.rig import error_line, finish_upgrade
-from harness.service import assert_relaying, cpu_seconds, descriptors
+from harness.service import assert_relaying, cpu_seconds, descriptors, hang_up
 from harness.wire import STALL_SECONDS, Wire
-
-
-def hang_up(client, server):
-    client.wire.close()
-    server.wire.close()
 
 
 @contextlib.contextmanager

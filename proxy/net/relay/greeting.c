@@ -40,6 +40,7 @@ static const char *read_proxy_header(struct relay *relay, struct bytes *in) {
         ip_address_unmap(&named.destination);
         relay->endpoints = named;
     }
+    quota_count_peer(relay);
     return NULL;
 }
 
@@ -47,7 +48,7 @@ void greeting_consume(struct relay *relay, struct bytes *in) {
     const char *fault = relay->awaits_proxy_header ? read_proxy_header(relay, in) : NULL;
     if (fault)
         relay_fail(relay, FAILURE_PROXY_HEADER, &relay->client, fault);
-    if (relay->awaits_proxy_header || in->length == 0)
+    if (relay->failed || relay->awaits_proxy_header || in->length == 0)
         return;
     if (relay->listener->tls && isupper(*in->data)) {
         relay_fail(relay, FAILURE_PLAIN_ON_TLS, &relay->client, NULL);

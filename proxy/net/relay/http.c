@@ -70,11 +70,6 @@ void http_forward(struct relay *relay) {
         .host = host_for_upstream(settings),
         .origin = settings->forwarded_headers ? &origin : NULL,
     };
-    if (origin.trusted) {
-        free(relay->forwarded_for);
-        relay->forwarded_for =
-            copy_for_log(forwarded_client(&relay->exchange->request.head, trusted));
-    }
     relay->phase = PHASE_HTTP;
     relay->waiting_since = clock_now();
     exchange_forward(relay->exchange, &forwarding, &relay->worker->out);
@@ -122,6 +117,21 @@ static struct bytes without_credentials(struct bytes target) {
     return bytes_take_until(&path, '#');
 }
 
+/* Returns why the request may not go on, if there is a reason. */
+static enum failure admit_request(struct relay *relay) {
+    const struct trusted_proxies *trusted = &relay->listener->settings->trusted_proxies;
+    struct bytes named = {0};
+    if (trusted_proxies_contain(trusted, &relay->endpoints.source))
+        named = forwarded_client(&relay->exchange->request.head, trusted);
+    free(relay->forwarded_for);
+    relay->forwarded_for = copy_for_log(named);
+    if (relay->refusal)
+        return relay->refusal;
+    if (relay->requests == 1 && !budget_allows_connection(relay->worker))
+        return FAILURE_MEMORY_LIMIT;
+    return quota_count_request(relay, named);
+}
+
 /* One client connection keeps one upstream connection, as NTLM needs, while its route stays. */
 static void route_request(struct relay *relay) {
     const struct request *request = &relay->exchange->request;
@@ -136,10 +146,9 @@ static void route_request(struct relay *relay) {
     if (route != relay->route)
         set_route(relay, route);
     counter_add(&relay->tally->requests, 1);
-    if (relay->refused)
-        relay_fail(relay, FAILURE_OVERLOADED, NULL, NULL);
-    else if (relay->requests == 1 && !budget_allows_connection(relay->worker))
-        relay_fail(relay, FAILURE_MEMORY_LIMIT, NULL, NULL);
+    enum failure refusal = admit_request(relay);
+    if (refusal)
+        relay_fail(relay, refusal, NULL, NULL);
     else if (!route)
         relay_fail(relay, FAILURE_NO_ROUTE, &relay->client, NULL);
     else if (relay->upstream_reused)
@@ -188,6 +197,7 @@ static void act_on(struct leg *from, int step) {
         route_request(relay);
         break;
     case STEP_ANSWERED:
+        quota_end_request(relay);
         leg_wake(&relay->client);
         break;
     case STEP_WEBSOCKET:

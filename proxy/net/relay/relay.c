@@ -40,6 +40,7 @@ void relay_free(struct relay *relay) {
     relay_report(relay);
     tally_end(relay);
     budget_release(relay);
+    quota_release(relay);
     watch_end(relay);
     leave_turn_list(relay);
     TAILQ_REMOVE(&worker->relays, relay, link);
@@ -48,7 +49,7 @@ void relay_free(struct relay *relay) {
     leg_release(&relay->client);
     leg_release(&relay->upstream);
     http_release(relay);
-    give_up_place(worker, relay->generation, relay->refused);
+    give_up_place(worker, relay->generation, relay->refusal != FAILURE_NONE);
     buffer_release(&relay->greeting);
     free(relay->path);
     free(relay->forwarded_for);
@@ -253,7 +254,7 @@ void relay_start(struct worker *worker, const struct arrival *arrival) {
         .waiting_since = now,
         .id = arrival->id,
         .started_at = now,
-        .refused = arrival->refused,
+        .refusal = arrival->refused ? FAILURE_OVERLOADED : FAILURE_NONE,
         .endpoints = {.source = arrival->address},
         .generation = arrival->generation,
         .listener = arrival->listener,
@@ -264,5 +265,7 @@ void relay_start(struct worker *worker, const struct arrival *arrival) {
     greeting_start(relay);
     if (!leg_open(&relay->client, arrival->fd) || !http_start(relay))
         relay_fail(relay, FAILURE_NO_MEMORY, NULL, NULL);
+    else if (!relay->awaits_proxy_header)
+        quota_count_peer(relay);
     relay_settle(relay);
 }

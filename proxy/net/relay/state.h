@@ -79,10 +79,12 @@ struct relay {
 
     uint64_t waiting_since; /* for a head or a connection */
     uint64_t requests;
-    int status;           /* of the latest response */
-    bool upstream_reused; /* it has carried an earlier request */
-    bool refused;
+    int status;             /* of the latest response */
+    bool upstream_reused;   /* it has carried an earlier request */
+    bool counts_by_request; /* `party` is a client that a trusted proxy named */
     bool awaits_proxy_header;
+    enum failure refusal;   /* what its request will get; it is then among `commons->refusing` */
+    struct party *party;    /* its client's in the headcount; or NULL */
     struct buffer greeting; /* the PROXY header so far */
     struct dial *dial;
     struct outbound *outbound; /* or NULL */
@@ -175,6 +177,16 @@ bool budget_allows_compression(struct worker *worker);
 bool budget_allows_connection(struct worker *worker);
 /* Gives back the compression memory of the leg's pipe. */
 void leg_rest(struct leg *leg);
+
+/* quota.c: max-connections-per-address */
+
+/* Once the peer's address is known. Over the limit it sets `refusal`, and may fail the relay. */
+void quota_count_peer(struct relay *relay);
+/* Counts the client that a trusted proxy has `named`, if any, or returns why it is refused. */
+enum failure quota_count_request(struct relay *relay, struct bytes named);
+/* When a request has been answered, and the connection may go on to carry another client's. */
+void quota_end_request(struct relay *relay);
+void quota_release(struct relay *relay);
 
 /* deadlines.c */
 

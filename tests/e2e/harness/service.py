@@ -51,6 +51,11 @@ def answer_close(client, server):
     client.wire.close()
 
 
+def hang_up(client, server):
+    client.wire.close()
+    server.wire.close()
+
+
 def is_listening(address):
     try:
         Wire.dial(address).close()
