@@ -1,0 +1,25 @@
+#include "codec/brotli/decode/step.h"
+
+const struct step_meaning brotli_step_meanings[FAULT_NO_MEMORY + 1] = {
+    [STEP_NEEDS_INPUT] = {BROTLI_NEEDS_INPUT, NULL},
+    [STEP_NEEDS_ROOM] = {BROTLI_FULL, NULL},
+    [STEP_ENDED] = {BROTLI_ENDED, NULL},
+    [FAULT_WINDOW_BITS] = {BROTLI_CORRUPT, "the header gives no valid window size"},
+    [FAULT_LARGE_WINDOW] = {BROTLI_CORRUPT, "a large window is not allowed here"},
+    [FAULT_RESERVED_BIT] = {BROTLI_CORRUPT, "a reserved bit is set"},
+    [FAULT_PADDING] = {BROTLI_CORRUPT, "padding bits are not zero"},
+    [FAULT_LENGTH_FORM] = {BROTLI_CORRUPT, "a meta-block's length has leading zeros"},
+    [FAULT_SYMBOL_RANGE] = {BROTLI_CORRUPT, "a prefix code has a symbol outside its alphabet"},
+    [FAULT_SYMBOL_TWICE] = {BROTLI_CORRUPT, "a prefix code has a symbol twice"},
+    [FAULT_CODE_INCOMPLETE] = {BROTLI_CORRUPT, "a prefix code is incomplete"},
+    [FAULT_CODE_OVERFULL] = {BROTLI_CORRUPT, "a prefix code has too many short codes"},
+    [FAULT_CONTEXT_MAP] = {BROTLI_CORRUPT, "a run of zeros passes the end of a context map"},
+    [FAULT_META_BLOCK_LENGTH] = {BROTLI_CORRUPT, "a command passes the end of its meta-block"},
+    [FAULT_DISTANCE_NOT_POSITIVE] = {BROTLI_CORRUPT, "a distance is zero or negative"},
+    [FAULT_DISTANCE_TOO_FAR] = {BROTLI_CORRUPT,
+                                "a distance points beyond the window and the dictionary"},
+    [FAULT_EMPTY_WORD] = {BROTLI_CORRUPT, "a dictionary word is empty after its transform"},
+    [FAULT_WINDOW_LIMIT] = {BROTLI_OVER_LIMIT, "the window is larger than allowed"},
+    [FAULT_MEMORY_LIMIT] = {BROTLI_OVER_LIMIT, "the stream needs more memory than allowed"},
+    [FAULT_NO_MEMORY] = {BROTLI_NO_MEMORY, "there is not enough memory"},
+};
