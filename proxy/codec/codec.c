@@ -34,6 +34,10 @@ struct codec_shared *codec_shared_new(struct pool *pool, enum cpu_level cpu) {
     return NULL;
 }
 
+size_t *codec_toil(struct codec_shared *shared) {
+    return &shared->zlib.toil;
+}
+
 void codec_shared_free(struct codec_shared *shared) {
     if (!shared)
         return;

@@ -49,5 +49,11 @@ struct codec_shared;
 struct codec_shared *codec_shared_new(struct pool *pool, enum cpu_level cpu);
 void codec_shared_free(struct codec_shared *shared);
 
+/* Toil is work that plain bytes do not account for, such as an empty block's header, and is counted
+ * in the bytes that would take as long. Codecs add to this counter, and their owner may zero it.
+ * No one call goes on for long after it has added TURN_TOIL. */
+size_t *codec_toil(struct codec_shared *shared);
+enum { TURN_TOIL = 64 * 1024 };
+
 struct encoder *codec_new_encoder(struct codec_shared *shared, struct codec_terms terms, int level);
 struct decoder *codec_new_decoder(struct codec_shared *shared, struct codec_terms terms);

@@ -53,10 +53,16 @@ static void show(struct pipe *pipe, const struct piece *piece, uint64_t bytes_ou
 /* Stands beside the results of reader_next. */
 enum { TURN_OVER = READER_PIECE + 1 };
 
+static uint64_t begin_turn(const struct pipe *pipe) {
+    *pipe->reader.shared->toil = 0;
+    return pipe->plain_bytes;
+}
+
 static int next_piece(struct pipe *pipe, struct bytes *in, uint64_t turn_began_at,
                       struct piece *piece) {
-    if (pipe->plain_bytes - turn_began_at >= PIECE_MAX &&
-        (in->length > 0 || pipe->reader.decoder_full))
+    bool has_had_enough =
+        pipe->plain_bytes - turn_began_at >= PIECE_MAX || *pipe->reader.shared->toil >= TURN_TOIL;
+    if (has_had_enough && (in->length > 0 || pipe->reader.decoder_full))
         return TURN_OVER;
     size_t before = in->length;
     int status = reader_next(&pipe->reader, in, piece);
@@ -65,7 +71,7 @@ static int next_piece(struct pipe *pipe, struct bytes *in, uint64_t turn_began_a
 }
 
 int pipe_watch(struct pipe *pipe, struct bytes *in) {
-    uint64_t turn_began_at = pipe->plain_bytes;
+    uint64_t turn_began_at = begin_turn(pipe);
     while (pipe->observer && pipe->close_code == 0) {
         struct piece piece;
         int status = next_piece(pipe, in, turn_began_at, &piece);
@@ -94,7 +100,7 @@ static bool answers_own_ping(const struct pipe *pipe, const struct piece *piece)
 }
 
 int pipe_feed(struct pipe *pipe, struct bytes *in, struct buffer *out) {
-    uint64_t turn_began_at = pipe->plain_bytes;
+    uint64_t turn_began_at = begin_turn(pipe);
     while (pipe->state == PIPE_OPEN) {
         struct piece piece;
         int status = next_piece(pipe, in, turn_began_at, &piece);

@@ -8,10 +8,12 @@ struct pipe_shared *pipe_shared_new(struct pool *pool) {
         return NULL;
     shared->cpu = cpu_best();
     shared->codecs = codec_shared_new(pool, shared->cpu);
-    if (shared->codecs)
-        return shared;
-    free(shared);
-    return NULL;
+    if (!shared->codecs) {
+        free(shared);
+        return NULL;
+    }
+    shared->toil = codec_toil(shared->codecs);
+    return shared;
 }
 
 void pipe_shared_free(struct pipe_shared *shared) {

@@ -10,6 +10,7 @@ enum { PIECE_MAX = ENCODER_PIECE_MAX };
 struct pipe_shared {
     enum cpu_level cpu;
     struct codec_shared *codecs;
+    size_t *toil; /* the codecs', in the turn under way */
     struct buffer decoded;
     struct buffer encoded;
     struct mask_source masks;

@@ -57,6 +57,74 @@ static void many_small_bombs_come_out_in_bounded_turns(void **state) {
     assert_in_range(rig->largest_turn, 1, 2 * (size_t)PIECE_MAX);
 }
 
+/* Gives the pipe all of `in` at once, and returns the most that it took in one turn. */
+static size_t most_taken_in_a_turn(struct rig *rig, struct bytes in) {
+    size_t most = 0;
+    for (int status = PIPE_HAS_MORE; status != PIPE_DRAINED;) {
+        size_t before = in.length;
+        status = pipe_feed(&rig->pipe, &in, &rig->out);
+        assert_true(status >= 0);
+        most = size_max(most, before - in.length);
+    }
+    return most;
+}
+
+static void put_repeated(struct rig *rig, uint8_t first_byte, struct bytes unit, size_t count) {
+    struct buffer payload = {0};
+    while (count-- > 0)
+        buffer_append(&payload, unit);
+    rig_put(rig, first_byte, buffer_bytes(&payload));
+    buffer_release(&payload);
+}
+
+/* Each ends on a whole byte. The last defines 257 codes, and is followed by a stored block. */
+static const struct bytes empty_blocks[] = {
+    BYTES("\x00\x00\x00\xff\xff"), BYTES("\x03\x00"), BYTES("\x02\x08\x20\x80\x00"),
+    BYTES("\x04\xc0\x03\x00\x10\x00\x00\x00\xa0\x6d\xdb\xb6\x6d\xdb"
+          "\xb6\x6d\xdb\xb6\x6d\xdb\xb6\x6d\xdb\xb6\x6d\x14\x00\x00\x00\xff\xff")};
+
+static void empty_blocks_end_a_turn_however_they_are_framed(void **state) {
+    enum { BLOCKS = 4096 };
+    static const size_t per_frame[] = {1, 16, BLOCKS};
+    struct rig *rig = *state;
+    for (size_t i = 0; i < 2 * COUNT_OF(empty_blocks) * COUNT_OF(per_frame); i++) {
+        struct bytes block = empty_blocks[i / 2 % COUNT_OF(empty_blocks)];
+        size_t count = per_frame[i / 2 / COUNT_OF(empty_blocks)];
+        rig->plan.from = i % 2 ? DEFLATE : DEFLATE_NO_TAKEOVER;
+        buffer_clear(&rig->in);
+        for (size_t done = 0; done < BLOCKS; done += count)
+            put_repeated(rig, done == 0 ? RSV1 | TEXT : MORE, block, count);
+        rig_put(rig, FIN | MORE, BYTES("\xf2\x48\xcd\xc9\xc9\x07\x00"));
+        rig_restart(rig);
+        assert_in_range(most_taken_in_a_turn(rig, buffer_bytes(&rig->in)), 1, rig->in.length / 6);
+        assert_bytes_equal(rig_hear(rig), BYTES("text(Hello) "));
+    }
+}
+
+static void messages_of_one_empty_dynamic_block_end_a_turn(void **state) {
+    struct rig *rig = *state;
+    struct bytes block = empty_blocks[COUNT_OF(empty_blocks) - 1];
+    block.length -= sizeof "\x00\x00\xff\xff" - 1;
+    rig->plan.from = DEFLATE;
+    for (size_t i = 0; i < 2048; i++)
+        rig_put(rig, FIN | RSV1 | TEXT, block);
+    rig_restart(rig);
+    assert_in_range(most_taken_in_a_turn(rig, buffer_bytes(&rig->in)), 1, rig->in.length / 6);
+    assert_int_equal(rig->pipe.messages, 2048);
+}
+
+/* Each of them makes zlib index its whole window again. */
+static void messages_that_zlib_has_to_take_back_end_a_turn(void **state) {
+    struct rig *rig = *state;
+    rig->plan.to = DEFLATE;
+    rig->tuning.level = 1;
+    put_runs(rig, 1, 40000);
+    assert_int_equal(rig_run(rig, UNCUT), FAILURE_NONE);
+    put_runs(rig, 30, 1);
+    assert_in_range(most_taken_in_a_turn(rig, buffer_bytes(&rig->in)), 1, rig->in.length / 6);
+    assert_int_equal(rig->pipe.messages, 31);
+}
+
 /* Runs one message through, and returns the first byte of the first frame that comes out. */
 static uint8_t form_of_run(struct rig *rig, size_t length, struct cut cut) {
     put_runs(rig, 1, length);
@@ -96,6 +164,9 @@ int main(void) {
         RIG_TEST(max_message_holds_for_each_message_to_the_byte),
         RIG_TEST(a_bomb_comes_out_in_bounded_turns_until_max_message),
         RIG_TEST(many_small_bombs_come_out_in_bounded_turns),
+        RIG_TEST(empty_blocks_end_a_turn_however_they_are_framed),
+        RIG_TEST(messages_of_one_empty_dynamic_block_end_a_turn),
+        RIG_TEST(messages_that_zlib_has_to_take_back_end_a_turn),
         RIG_TEST(a_message_is_one_frame_up_to_max_buffer_and_then_streams),
         RIG_TEST(a_message_is_compressed_from_min_size_on),
     };

@@ -2,8 +2,14 @@
 
 #include <stdlib.h>
 
-/* In z_stream.data_type: inflate stopped between two blocks, and how many bits it has left over. */
-enum { BETWEEN_BLOCKS = 128, UNUSED_BITS = 63 };
+/* In z_stream.data_type: where inflate stopped, and how many bits it has left over. */
+enum { BETWEEN_BLOCKS = 128, IN_FINAL_BLOCK = 64, UNUSED_BITS = 63 };
+
+/* In a block's first byte (RFC 1951 3.2.3). */
+enum { BLOCK_TYPE = 6, DYNAMIC_BLOCK = 4 };
+
+/* A block of 22 bytes can make zlib build tables for 3 microseconds, and yield nothing. */
+enum { BLOCK_TOIL = TURN_TOIL / 256 };
 
 struct zlib_decoder {
     struct decoder base;
@@ -21,6 +27,21 @@ static bool keeps_window(const struct zlib_decoder *decoder) {
     return decoder->terms.takeover || decoder->probation > 0;
 }
 
+/* As inflate with Z_SYNC_FLUSH, but it leaves off between two blocks once the toil is at `limit`.
+ */
+static int inflate_blocks(z_stream *z, size_t *toil, size_t limit) {
+    for (;;) {
+        int status = inflate(z, Z_BLOCK);
+        if (status != Z_OK || !(z->data_type & BETWEEN_BLOCKS))
+            return status;
+        /* The one byte that a flush may leave behind a message's only block is free. */
+        if (z->avail_in > 1)
+            *toil += BLOCK_TOIL;
+        if (!(z->data_type & IN_FINAL_BLOCK) && (z->avail_in == 0 || *toil >= limit))
+            return status;
+    }
+}
+
 /* Tries the start of a message on an empty window, where a reference to an earlier one fails.
  * Passing counts only if no such reference can follow: the message is whole, or fills a window. */
 static void test_promise(struct zlib_decoder *decoder, struct bytes start, bool whole) {
@@ -32,9 +53,12 @@ static void test_promise(struct zlib_decoder *decoder, struct bytes start, bool 
     trial->z.avail_in = (uInt)start.length;
     trial->z.next_out = shared->scratch;
     trial->z.avail_out = sizeof shared->scratch;
-    if (inflate(&trial->z, Z_SYNC_FLUSH) == Z_DATA_ERROR)
+    size_t limit = shared->toil + TURN_TOIL;
+    int status = inflate_blocks(&trial->z, &shared->toil, limit);
+    bool tried_all = whole && shared->toil < limit;
+    if (status == Z_DATA_ERROR)
         decoder->terms.takeover = true;
-    else if (trial->z.total_out >= (whole ? 1 : 1U << decoder->terms.window_bits))
+    else if (trial->z.total_out >= (tried_all ? 1 : 1U << decoder->terms.window_bits))
         decoder->probation--;
     zlib_stream_give(shared, trial);
 }
@@ -64,9 +88,11 @@ static enum decode_result inflate_all(struct zlib_decoder *decoder, struct bytes
     z_stream *z = &decoder->stream->z;
     z->next_in = in->data;
     z->avail_in = (uInt)in->length;
+    size_t *toil = &decoder->shared->toil;
+    size_t limit = *toil + TURN_TOIL;
     int status;
     do {
-        status = inflate(z, Z_SYNC_FLUSH);
+        status = inflate_blocks(z, toil, limit);
         if (status == Z_STREAM_END) {
             /* More blocks may follow one with BFINAL, and refer back to it (RFC 7692 7.2.1).
              * Unlike inflateReset, this keeps the window. */
@@ -78,9 +104,9 @@ static enum decode_result inflate_all(struct zlib_decoder *decoder, struct bytes
         } else if (status != Z_BUF_ERROR) {
             return status == Z_MEM_ERROR ? DECODE_NO_MEMORY : DECODE_CORRUPT;
         }
-    } while (status == Z_STREAM_END && z->avail_in > 0);
+    } while (status == Z_STREAM_END && z->avail_in > 0 && *toil < limit);
     bytes_take(in, in->length - z->avail_in);
-    return z->avail_out == 0 ? DECODE_FULL : DECODE_DONE;
+    return z->avail_out == 0 || in->length > 0 ? DECODE_FULL : DECODE_DONE;
 }
 
 static enum decode_result inflate_tail(struct zlib_decoder *decoder) {
@@ -98,6 +124,8 @@ static enum decode_result inflate_tail(struct zlib_decoder *decoder) {
 static enum decode_result decode(struct decoder *base, struct bytes *in, bool last,
                                  struct buffer *out, size_t room) {
     struct zlib_decoder *decoder = (struct zlib_decoder *)base;
+    if (decoder->in_message || (in->length > 0 && (*in->data & BLOCK_TYPE) == DYNAMIC_BLOCK))
+        decoder->shared->toil += BLOCK_TOIL;
     uint8_t *start = buffer_reserve(out, room);
     if (!start || (!decoder->in_message && !begin_message(decoder, *in, last)))
         return DECODE_NO_MEMORY;

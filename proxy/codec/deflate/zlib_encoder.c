@@ -7,6 +7,8 @@ enum {
     RESTING_HISTORY = 3072,
     /* A sync flush adds an empty stored block, which deflateBound does not count. */
     FLUSH_BYTES = 16,
+    /* A flush builds three Huffman trees, however short the message. */
+    FLUSH_TOIL = TURN_TOIL / 512,
 };
 
 struct zlib_encoder {
@@ -60,6 +62,7 @@ static void discard(struct encoder *base) {
     struct bytes history = zlib_stream_window(encoder->shared, encoder->stream);
     history.length -= size_min(history.length, encoder->message_length);
     zlib_stream_restart(encoder->stream, history);
+    encoder->shared->toil += history.length;
 }
 
 static enum encode_result encode(struct encoder *base, struct bytes piece, bool last,
@@ -68,6 +71,7 @@ static enum encode_result encode(struct encoder *base, struct bytes piece, bool 
     if (!encoder->stream)
         encoder->stream = zlib_stream_resume(encoder->shared, encoder->level,
                                              encoder->terms.window_bits, &encoder->saved);
+    encoder->shared->toil += FLUSH_TOIL;
     size_t start = out->length;
     if (!encoder->stream || !deflate_piece(&encoder->stream->z, piece, last, out))
         return ENCODE_NO_MEMORY;

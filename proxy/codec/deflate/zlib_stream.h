@@ -29,6 +29,7 @@ struct zlib_stream {
 /* What the zlib encoders and decoders of one thread share. Zeroed at the start, but for `pool`. */
 struct zlib_shared {
     struct pool *pool;
+    size_t toil; /* see codec_toil */
     /* Connections without context takeover borrow these for the length of a message. */
     struct zlib_stream *spare_inflate;
     struct zlib_stream *spare_deflate;
