@@ -1,5 +1,6 @@
 /* Huffman codes are complete, free of prefixes, within their limit, and otherwise optimal. */
-#include "codec/deflate/fast/huffman.h"
+#include "codec/common/huffman.h"
+#include "codec/deflate/fast/format.h"
 #include "support/unit.h"
 
 struct alphabet {

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "base/bytes.h"
-#include "codec/deflate/fast/word.h"
+#include "codec/common/word.h"
 
 enum { UNIT_BITS = 56 };
 

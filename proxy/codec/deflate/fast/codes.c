@@ -35,8 +35,8 @@ static uint16_t fixed_length(uint32_t symbol) {
 }
 
 void codes_make_fixed(struct codes *codes) {
-    struct tally all = {.used_count = HUFFMAN_SYMBOLS_MAX};
-    for (uint32_t symbol = 0; symbol < HUFFMAN_SYMBOLS_MAX; symbol++) {
+    struct tally all = {.used_count = FIXED_CODE_SYMBOLS};
+    for (uint32_t symbol = 0; symbol < FIXED_CODE_SYMBOLS; symbol++) {
         all.used[symbol] = (uint16_t)symbol;
         codes->literal_length[symbol].length = fixed_length(symbol);
     }

@@ -2,13 +2,14 @@
  * dynamic one with the header that describes it (3.2.7). */
 #pragma once
 
-#include "codec/deflate/fast/bit_writer.h"
-#include "codec/deflate/fast/huffman.h"
+#include "codec/common/bit_writer.h"
+#include "codec/common/huffman.h"
+#include "codec/deflate/fast/format.h"
 
 enum { HEADER_SYMBOLS = 19 };
 
 struct codes {
-    struct codeword literal_length[HUFFMAN_SYMBOLS_MAX];
+    struct codeword literal_length[FIXED_CODE_SYMBOLS];
     struct codeword distance[DISTANCE_SYMBOLS];
 };
 

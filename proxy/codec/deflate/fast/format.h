@@ -1,7 +1,7 @@
 /* The alphabets of DEFLATE (RFC 1951 3.2.5). */
 #pragma once
 
-#include <stdint.h>
+#include "codec/common/logarithm.h"
 
 enum {
     MATCH_MIN = 3,
@@ -11,9 +11,9 @@ enum {
     END_OF_BLOCK = 256,
     FIRST_LENGTH_SYMBOL = 257,
     LITERAL_LENGTH_SYMBOLS = 286,
+    /* The fixed code has two symbols that never occur. */
+    FIXED_CODE_SYMBOLS = LITERAL_LENGTH_SYMBOLS + 2,
     DISTANCE_SYMBOLS = 30,
-
-    CODE_BITS_MAX = 15,
 };
 
 /* A number as DEFLATE writes it: a symbol for its range, then its place in that range. */
@@ -22,11 +22,6 @@ struct ranged {
     uint32_t extra;
     uint32_t extra_bits;
 };
-
-/* `value` is not 0. */
-static inline uint32_t floor_log2(uint32_t value) {
-    return 31 ^ (uint32_t)__builtin_clz(value);
-}
 
 /* Ranges double in width after every 1 << `step_bits` symbols. */
 static inline struct ranged ranged_of(uint32_t value, uint32_t step_bits) {

@@ -7,7 +7,7 @@
 
 #include <stddef.h>
 
-#include "codec/deflate/fast/word.h"
+#include "codec/common/word.h"
 
 enum {
     INDEX_KEY_MAX = 16,

@@ -2,7 +2,7 @@
  * and all give the same answers. */
 #pragma once
 
-#include "codec/deflate/fast/word.h"
+#include "codec/common/word.h"
 
 #if defined(__x86_64__)
 #include <immintrin.h>

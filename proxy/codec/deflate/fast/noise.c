@@ -1,6 +1,6 @@
 #include "codec/deflate/fast/noise.h"
 
-#include "codec/deflate/fast/word.h"
+#include "codec/common/word.h"
 
 enum {
     /* Fewer bytes say too little about 256 values. */

@@ -1,11 +1,13 @@
-#include "codec/deflate/fast/huffman.h"
+#include "codec/common/huffman.h"
+
+#include "codec/common/logarithm.h"
 
 #include <stdbool.h>
 #include <string.h>
 
 enum {
     /* A leaf is its count above its symbol, so that one number is sorted. */
-    SYMBOL_BITS = 9,
+    SYMBOL_BITS = 10,
     /* Most counts in a small message fit one digit, and 32 buckets are quickly cleared. */
     DIGIT_BITS = 5,
     DIGITS = 1 << DIGIT_BITS,
@@ -39,13 +41,6 @@ void huffman_tally(struct tally *tally, const uint32_t *counts, uint32_t symbol_
     }
     tally->counts = counts;
     tally->used_count = used;
-}
-
-/* In 256ths, to within 0.01: a straight line between powers of two, bent by a parabola. */
-static uint32_t fine_log2(uint32_t value) {
-    uint32_t whole = floor_log2(value | 1);
-    uint32_t fraction = (value << 8 >> whole) & 255;
-    return (whole << 8) + fraction + (fraction * (256 - fraction) * 89 >> 16);
 }
 
 uint32_t huffman_estimate(const struct tally *tally) {
@@ -116,8 +111,9 @@ static void join_trees(const uint32_t *leaves, uint32_t count, uint16_t *parents
  * The code is complete after every step. */
 static void count_lengths(const uint16_t *parents, uint32_t count, uint32_t bits_max,
                           uint16_t *length_counts) {
-    uint16_t depths[HUFFMAN_SYMBOLS_MAX] = {0};
+    uint16_t depths[HUFFMAN_SYMBOLS_MAX];
     uint32_t root = count - 2;
+    depths[root] = 0;
     length_counts[1] = 2;
     for (uint32_t node = root; node-- > 0;) {
         uint32_t depth = depths[node] = depths[parents[node]] + 1;
@@ -150,8 +146,8 @@ static void assign_bits(const struct tally *tally, const uint16_t *length_counts
 }
 
 void huffman_build(const struct tally *tally, uint32_t bits_max, struct codeword *code) {
-    uint32_t space[2][HUFFMAN_SYMBOLS_MAX] = {0};
-    uint16_t parents[HUFFMAN_SYMBOLS_MAX] = {0};
+    uint32_t space[2][HUFFMAN_SYMBOLS_MAX];
+    uint16_t parents[HUFFMAN_SYMBOLS_MAX];
     uint16_t length_counts[CODE_BITS_MAX + 1] = {0};
     const uint32_t *leaves = sort_leaves(tally, space[0], space[1]);
     join_trees(leaves, tally->used_count, parents);

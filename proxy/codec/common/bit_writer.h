@@ -1,7 +1,7 @@
 /* Packs bits into bytes, lowest first (RFC 1951 3.1.1). The caller has made room. */
 #pragma once
 
-#include "codec/deflate/fast/word.h"
+#include "codec/common/word.h"
 
 enum {
     /* The most that may be put between two flushes. */

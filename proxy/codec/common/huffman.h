@@ -1,11 +1,14 @@
-/* Builds Huffman codes (RFC 1951 3.2.2). A small message uses few symbols, so the work is done on
- * a list of those and not on the whole alphabet. */
+/* Builds Huffman codes (RFC 1951 3.2.2, RFC 7932 3.2). A small message uses few symbols, so the
+ * work is done on a list of those and not on the whole alphabet. */
 #pragma once
 
-#include "codec/deflate/fast/format.h"
+#include <stdint.h>
 
-/* The fixed code has two symbols that never occur. */
-enum { HUFFMAN_SYMBOLS_MAX = LITERAL_LENGTH_SYMBOLS + 2 };
+enum {
+    /* The largest alphabet is that of Brotli's commands. */
+    HUFFMAN_SYMBOLS_MAX = 704,
+    CODE_BITS_MAX = 15,
+};
 
 struct codeword {
     uint16_t bits; /* reversed, ready to be written */
