@@ -1,0 +1,127 @@
+#include "codec/brotli/encode/paths.h"
+
+enum {
+    COPY_MIN = 2,
+    /* Of the paths that end within a match, this many of the shortest are tried. */
+    OVERLAPS_TRIED = 3,
+};
+
+void paths_start(struct paths *paths, uint32_t literals_start, uint32_t at,
+                 struct recent_distances recent) {
+    paths->literals_start = literals_start;
+    paths->steps[0] = (struct path_step){.recent = recent, .start = at, .end = at};
+    paths->kept[0] = 0;
+    paths->step_count = paths->kept_count = 1;
+}
+
+static uint32_t end_of_copy(const struct paths *paths, uint32_t step) {
+    return step == 0 ? paths->literals_start : paths->steps[step].end;
+}
+
+static uint32_t distance_from(const struct match *match, uint32_t start) {
+    if (start <= match->shrinks_from)
+        return match->distance;
+    return match->distance - (start - (uint32_t)size_max(match->start, match->shrinks_from));
+}
+
+/* A match joined to a path. */
+struct junction {
+    int32_t gain;
+    uint32_t before;
+    uint32_t start;
+    uint32_t distance_code;
+};
+
+static inline struct junction join(const struct paths *paths, uint32_t before,
+                                   const struct match *match) {
+    const struct path_step *step = &paths->steps[before];
+    uint32_t start = (uint32_t)size_max(match->start, step->end);
+    uint32_t code = distance_code_for(&step->recent, distance_from(match, start));
+    uint32_t length = match->end - start;
+    if (match->word_length > 0) {
+        code = match->distance + DISTANCE_CODE_OFFSET;
+        length = match->word_length;
+    }
+    uint32_t symbol = command_symbol_for(insert_code_for(start - end_of_copy(paths, before)),
+                                         copy_code_for(length), code == 0);
+    int32_t price = paths->prices->commands[symbol];
+    if (symbol >= BROTLI_FIRST_COMMAND_WITH_DISTANCE)
+        price += paths->prices->distances[coded_distance_for(code, 0).symbol];
+    int32_t saved =
+        paths->literal_sums[match->end - paths->first] - paths->literal_sums[start - paths->first];
+    return (struct junction){step->gain + saved - price, before, start, code};
+}
+
+/* The last of the kept paths that end at `place` or before. */
+static uint32_t rank_at(const struct paths *paths, uint32_t rank, uint32_t place) {
+    while (paths->steps[paths->kept[rank]].end > place)
+        rank--;
+    return rank;
+}
+
+/* Puts the newest step after `rank`, in place of those that it makes needless. */
+static void keep(struct paths *paths, uint32_t rank) {
+    const struct path_step *added = &paths->steps[paths->step_count];
+    uint32_t from = rank + (paths->steps[paths->kept[rank]].end < added->end);
+    uint32_t to = rank + 1;
+    while (to < paths->kept_count && paths->steps[paths->kept[to]].gain <= added->gain)
+        to++;
+    uint32_t later = paths->kept_count - to;
+    if (later > 0)
+        memmove(&paths->kept[from + 1], &paths->kept[to], later * sizeof *paths->kept);
+    paths->kept[from] = (uint16_t)paths->step_count++;
+    paths->kept_count = from + 1 + later;
+}
+
+void paths_offer(struct paths *paths, const struct match *match) {
+    uint32_t rival = rank_at(paths, paths->kept_count - 1, match->end);
+    uint32_t rank = rank_at(paths, rival, match->start);
+    struct junction best = join(paths, paths->kept[rank], match);
+    uint32_t last =
+        match->word_length > 0 ? rank : (uint32_t)size_min(rank + OVERLAPS_TRIED, rival);
+    while (++rank <= last && paths->steps[paths->kept[rank]].end + COPY_MIN <= match->end) {
+        struct junction other = join(paths, paths->kept[rank], match);
+        if (other.gain > best.gain)
+            best = other;
+    }
+    if (best.gain <= paths->steps[paths->kept[rival]].gain || paths->step_count == PATH_STEPS_MAX)
+        return;
+    struct recent_distances recent = paths->steps[best.before].recent;
+    if (best.distance_code != 0 && match->word_length == 0)
+        recent = (struct recent_distances){
+            {distance_from(match, best.start), recent.at[0], recent.at[1], recent.at[2]}};
+    paths->steps[paths->step_count] = (struct path_step){
+        .recent = recent,
+        .start = best.start,
+        .end = match->end,
+        .gain = best.gain,
+        .distance_code = best.distance_code,
+        .before = (uint16_t)best.before,
+        .word_length = (uint8_t)match->word_length,
+    };
+    keep(paths, rival);
+}
+
+const struct path_step *paths_settle(const struct paths *paths, uint32_t end,
+                                     struct buffer *commands) {
+    (void)end;
+    uint32_t last = paths->kept[paths->kept_count - 1];
+    size_t count = 0;
+    for (uint32_t step = last; step != 0; step = paths->steps[step].before)
+        count++;
+    struct command *added = (struct command *)buffer_reserve(commands, count * sizeof *added);
+    if (!added)
+        return &paths->steps[last];
+    commands->length += count * sizeof *added;
+    for (const struct path_step *step = &paths->steps[last]; count-- > 0;
+         step = &paths->steps[step->before]) {
+        added[count] = (struct command){
+            .insert_length = step->start - end_of_copy(paths, step->before),
+            .copy_length = step->end - step->start,
+            .distance_code = step->distance_code,
+            .word_length = step->word_length,
+        };
+        command_choose_symbol(&added[count]);
+    }
+    return &paths->steps[last];
+}
