@@ -6,5 +6,6 @@
 struct agreement {
     struct codec_terms send;
     struct codec_terms receive;
-    bool whole_compressed_only; /* the peer cannot join compressed fragments */
+    bool whole_compressed_only;    /* the peer cannot join compressed fragments */
+    bool unbroken_compressed_only; /* it cannot take a control frame between them */
 };

@@ -81,6 +81,13 @@ static bool is_apple(const struct head *request) {
            !bytes_contain(agent, "Chrome");
 }
 
+/* These libraries lose track of a compressed message when a ping or a pong comes between its
+ * fragments. `product` is a User-Agent or a Server field. */
+static bool trips_on_control_frames(struct bytes product) {
+    return bytes_contain(product, "aiohttp") || bytes_contain(product, "Tornado") ||
+           bytes_contain(product, "hypercorn");
+}
+
 static void answer_client(const struct policy *policy, const struct head *request,
                           struct plan *plan) {
     struct extension offer;
@@ -148,5 +155,9 @@ const char *negotiate_answer(const struct policy *policy, const struct head *req
         describe_tunnel(response, plan);
     else if (compresses_client(policy->mode))
         answer_client(policy, request, plan);
+    plan->client.unbroken_compressed_only =
+        trips_on_control_frames(head_value(request, "User-Agent"));
+    plan->upstream.unbroken_compressed_only =
+        trips_on_control_frames(head_value(response, "Server"));
     return NULL;
 }

@@ -11,7 +11,8 @@ void pipe_init(struct pipe *pipe, struct pipe_shared *shared, const struct pipe_
         .reader = {shared, plan->verbatim ? &lenient : tuning, plan->from,
                    .from_client = plan->from_client},
         .writer = {shared, tuning, plan->to, .masks = plan->from_client,
-                   .whole_compressed_only = plan->whole_compressed_only},
+                   .whole_compressed_only = plan->whole_compressed_only,
+                   .unbroken_compressed_only = plan->unbroken_compressed_only},
     };
 }
 
@@ -140,6 +141,9 @@ static bool between_frames(const struct pipe *pipe) {
 
 void pipe_ping(struct pipe *pipe, struct pipe *back, struct buffer *out) {
     if (pipe->state != PIPE_OPEN || back->state != PIPE_OPEN || !between_frames(pipe))
+        return;
+    /* Some peers fail on a ping between compressed fragments, where ours is not needed. */
+    if (pipe->writer.state == WRITER_STREAMING_COMPRESSED)
         return;
     /* At random, so that neither a peer's pongs nor another proxy's are taken for ours. */
     while (back->ping_token[0] == 0) {

@@ -154,6 +154,11 @@ static bool encode_held(struct writer *writer, bool last) {
     return encode(writer, fresh, last, &writer->packed) == ENCODE_DONE;
 }
 
+static bool may_compress_fragments(const struct writer *writer) {
+    return !writer->whole_compressed_only &&
+           !(writer->unbroken_compressed_only && writer->interruptible);
+}
+
 /* Decides how a message of several pieces travels, once it has ended or outgrown `max_buffer`. */
 static bool choose_form(struct writer *writer, bool last) {
     if (!encode_held(writer, last))
@@ -162,7 +167,7 @@ static bool choose_form(struct writer *writer, bool last) {
     size_t packed = writer->packed.length;
     bool compress =
         last ? packed <= plain && plain >= writer->tuning->min_size
-             : packed < plain - plain / STREAMING_GAIN_DIVISOR && !writer->whole_compressed_only;
+             : packed < plain - plain / STREAMING_GAIN_DIVISOR && may_compress_fragments(writer);
     writer->state = compress ? WRITER_STREAMING_COMPRESSED : WRITER_STREAMING_PLAIN;
     if (!compress)
         writer->encoder->methods->discard(writer->encoder);
@@ -228,6 +233,7 @@ bool writer_put(struct writer *writer, const struct piece *piece, struct buffer 
         return write_frame(writer, header, piece->data, out);
     }
     writer->opcode = piece->opcode;
+    writer->interruptible = !piece->final_frame;
     if (writer->terms.kind == CODEC_NONE)
         return put_plain(writer, piece, out);
     return put_compressed(writer, piece, out);

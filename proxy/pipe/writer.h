@@ -15,15 +15,17 @@ enum writer_state {
     WRITER_STREAMING_COMPRESSED, /* the same, through the encoder */
 };
 
-/* The owner sets the first five members and zeroes the rest. */
+/* The owner sets the members above `continuing`, and zeroes the rest. */
 struct writer {
     struct pipe_shared *shared;
     const struct pipe_tuning *tuning;
     struct codec_terms terms;
     bool masks;
-    bool whole_compressed_only; /* the peer cannot join compressed fragments */
+    bool whole_compressed_only;    /* the peer cannot join compressed fragments */
+    bool unbroken_compressed_only; /* it cannot take a control frame between them */
 
-    bool continuing; /* the next data frame is a continuation */
+    bool continuing;    /* the next data frame is a continuation */
+    bool interruptible; /* the source has frames of this message to come, so maybe a ping first */
     enum writer_state state;
     enum opcode opcode;
     uint32_t mask; /* for the next byte, in WRITER_IN_FRAME */

@@ -168,6 +168,7 @@ static void start_pipe(struct leg *from, const struct agreement *source,
         .from = source->receive,
         .to = sink->send,
         .whole_compressed_only = sink->whole_compressed_only,
+        .unbroken_compressed_only = sink->unbroken_compressed_only,
     };
     pipe_init(&from->pipe, relay->worker->pipes, &relay->settings->tuning, &plan);
     from->extensions = copy_for_log(buffer_bytes(answer));
