@@ -7,8 +7,8 @@
 enum {
     /* Output leaves the ring in pieces of this size, while it is still in the cache. */
     PIECE_BYTES = 64 * 1024,
-    /* A reset keeps a ring, and tables, up to this size. */
-    KEPT_BYTES = 256 * 1024,
+    /* A reset keeps a ring up to the usual window. Fresh pages cost more than decoding does. */
+    KEPT_BYTES = 4 * 1024 * 1024,
     METADATA_NIBBLES = 7,
 };
 
@@ -257,10 +257,10 @@ void brotli_decoder_reset(struct brotli_decoder *decoder) {
     for (size_t age = 0; age < COUNT_OF(decoder->past.distances); age++)
         decoder->past.distances[age] = brotli_first_distances[age];
     brotli_ring_clear(&decoder->past.ring);
-    if (decoder->past.ring.capacity > KEPT_BYTES)
-        brotli_ring_trim(&decoder->past.ring, &decoder->allowance);
-    if (decoder->block && decoder->block->book.tables_capacity > KEPT_BYTES / sizeof(uint16_t))
-        brotli_codebook_release(&decoder->block->book, &decoder->allowance);
+    /* What is kept must not stand in the way of a stream that divides its limit otherwise. */
+    bool crowded = decoder->allowance.spare < decoder->limits.memory / 2;
+    if (crowded || decoder->past.ring.capacity > KEPT_BYTES)
+        brotli_decoder_rest(decoder);
 }
 
 void brotli_decoder_rest(struct brotli_decoder *decoder) {

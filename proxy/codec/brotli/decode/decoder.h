@@ -14,7 +14,8 @@ struct brotli_limits {
     /* The largest window that a stream may declare. 0 for whatever the format allows. */
     unsigned window_bits;
     /* The most bytes to hold for the window and the prefix codes. 0 for no limit. The window grows
-     * with the output, up to its declared size; the codes take a few KB, and 3 MB at worst. */
+     * with the output, up to its declared size; the codes take 11 KB, and 3 MB at worst.
+     * While it grows, its last block is held for a moment beside the new one. */
     size_t memory;
 };
 
@@ -48,7 +49,7 @@ const char *brotli_decoder_fault(const struct brotli_decoder *decoder);
  * an encoder's flush. Also true before a stream's first byte. */
 bool brotli_decoder_is_flushed(const struct brotli_decoder *decoder);
 
-/* Makes ready for a new stream. It clears no table, and keeps the memory of a short stream. */
+/* Makes ready for a new stream. It clears no table, and keeps a window of up to 4 MiB for it. */
 void brotli_decoder_reset(struct brotli_decoder *decoder);
 
 /* Gives back all but the history that the stream may still refer to, which is nothing after a
