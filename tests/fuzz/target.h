@@ -12,6 +12,8 @@ struct fuzz_target {
 };
 
 /* Each is in the file of its name in targets/. */
+extern const struct fuzz_target brotli_dictionary_target;
+extern const struct fuzz_target brotli_stream_target;
 extern const struct fuzz_target capture_target;
 extern const struct fuzz_target config_target;
 extern const struct fuzz_target encoder_target;

@@ -1,4 +1,7 @@
 /* Fails each allocation in turn. The linker sends this program's allocations here. */
+#include "codec/brotli/decode/decoder.h"
+#include "support/brotli_library.h"
+#include "support/brotli_writing.h"
 #include "support/pipe_rig.h"
 #include "support/sample_messages.h"
 #include "support/talk.h"
@@ -190,6 +193,54 @@ static void a_pipe_fails_cleanly_or_carries_on(void **state) {
     }
 }
 
+/* The Brotli decoder */
+
+struct packed_text {
+    struct buffer dictionary; /* it is only attached */
+    struct buffer text;
+    struct buffer stream;
+};
+
+static void attempt_decoding(const void *scenario) {
+    const struct packed_text *packed = scenario;
+    struct pool *pool = pool_new();
+    struct buffer out = {0};
+    memory.armed = true;
+    struct brotli_dictionary *dictionary = brotli_dictionary_new();
+    const char *refusal = dictionary
+                              ? brotli_dictionary_attach(dictionary, BROTLI_DICTIONARY_SERIALIZED,
+                                                         buffer_bytes(&packed->dictionary))
+                              : brotli_dictionary_no_memory;
+    struct brotli_decoder *decoder =
+        refusal ? NULL : brotli_decoder_new(NULL, pool, (struct brotli_limits){0});
+    struct bytes in = buffer_bytes(&packed->stream);
+    enum brotli_status status =
+        decoder ? brotli_decode(decoder, &in, &out, SIZE_MAX) : BROTLI_NO_MEMORY;
+    brotli_decoder_free(decoder);
+    brotli_dictionary_free(dictionary);
+    memory.armed = false;
+
+    assert_true(!refusal || refusal == brotli_dictionary_no_memory);
+    assert_int_equal(status, memory.has_failed ? BROTLI_NO_MEMORY : BROTLI_ENDED);
+    assert_prefix(buffer_bytes(&out), buffer_bytes(&packed->text));
+    assert_int_equal(pool_in_use(pool), 0);
+    pool_free(pool);
+    buffer_release(&out);
+}
+
+static void the_brotli_decoder_fails_cleanly(void **state) {
+    (void)state;
+    struct packed_text packed = {0};
+    struct random random = {1};
+    serialize_sample(&packed.dictionary);
+    library_compress(9, 22, sample_message(&packed.text, &random, SAMPLE_JSON, 70000),
+                     &packed.stream);
+    fail_each_allocation(attempt_decoding, &packed);
+    buffer_release(&packed.dictionary);
+    buffer_release(&packed.text);
+    buffer_release(&packed.stream);
+}
+
 /* The exchange */
 
 /* A buffer that has failed is dropped by its owner. Any other holds nothing but what is right. */
@@ -239,6 +290,7 @@ static void an_exchange_fails_cleanly(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_pipe_fails_cleanly_or_carries_on),
+        cmocka_unit_test(the_brotli_decoder_fails_cleanly),
         cmocka_unit_test(an_exchange_fails_cleanly),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
