@@ -140,26 +140,45 @@ static void peers_that_honour_no_context_takeover_end_up_with_no_memory(void **s
     assert_int_equal(pool_in_use(rig->pool), shared_by_all);
 }
 
-static void resting_keeps_only_the_filled_part_of_the_window(void **state) {
-    struct rig *rig = *state;
+/* Sends messages from a peer with a window of `used` bits, resting now and then. */
+static void converse(struct rig *rig, struct decoder *decoder, int used, size_t total) {
     struct random random = {1};
-    size_t at_start = pool_in_use(rig->pool);
-    for (int bits = 9; bits <= WINDOW_BITS_MAX; bits++) {
-        struct codec_terms terms = {CODEC_DEFLATE, (uint8_t)bits, .takeover = true};
-        struct decoder *decoder = new_decoder(state, terms);
-        struct deflater peer;
-        deflater_open(&peer, terms);
-        for (size_t length = 100, sent = 0; length < 60000; length *= 2) {
-            struct bytes message = sample_message(&rig->in, &random, SAMPLE_JSON, length);
-            expect_message(decoder, deflater_pack(&peer, message), UNCUT, 1000, message);
-            sent += length;
+    struct deflater peer;
+    deflater_open(&peer, (struct codec_terms){CODEC_DEFLATE, (uint8_t)used, true});
+    for (size_t sent = 0; sent < total; sent += 500) {
+        struct bytes message = sample_message(&rig->in, &random, SAMPLE_JSON, 500);
+        expect_message(decoder, deflater_pack(&peer, message), UNCUT, 300, message);
+        if (sent % 7000 == 0)
             decoder->methods->rest(decoder);
-            decoder->methods->rest(decoder);
-            assert_int_equal(pool_in_use(rig->pool) - at_start, size_min(sent, (size_t)1 << bits));
-        }
-        deflater_close(&peer);
-        decoder->methods->free(decoder);
     }
+    deflater_close(&peer);
+}
+
+static void expect_kept_at_rest(void **state, int agreed, int used, size_t total, size_t kept) {
+    struct rig *rig = *state;
+    struct codec_terms terms = {CODEC_DEFLATE, (uint8_t)agreed, true};
+    struct decoder *decoder = new_decoder(state, terms);
+    converse(rig, decoder, used, total);
+    decoder->methods->rest(decoder);
+    decoder->methods->rest(decoder);
+    size_t at_rest = pool_in_use(rig->pool);
+    decoder->methods->free(decoder);
+    assert_int_equal(at_rest - pool_in_use(rig->pool), kept);
+}
+
+static void resting_keeps_only_the_filled_part_of_the_window(void **state) {
+    for (size_t total = 500; total < 70000; total *= 2)
+        expect_kept_at_rest(state, 15, 15, total, size_min(total, WINDOW_MAX));
+}
+
+static void a_peer_that_honours_a_small_window_ends_up_with_just_that(void **state) {
+    for (int bits = WINDOW_BITS_MIN; bits < WINDOW_BITS_MAX; bits++)
+        expect_kept_at_rest(state, bits, bits, 60000, (size_t)1 << bits);
+}
+
+static void a_peer_that_exceeds_its_window_is_understood(void **state) {
+    for (int bits = WINDOW_BITS_MIN; bits < WINDOW_BITS_MAX; bits++)
+        expect_kept_at_rest(state, bits, WINDOW_BITS_MAX, 100000, WINDOW_MAX);
 }
 
 int main(void) {
@@ -173,6 +192,8 @@ int main(void) {
         RIG_TEST(a_peer_that_ignores_no_context_takeover_is_understood),
         RIG_TEST(peers_that_honour_no_context_takeover_end_up_with_no_memory),
         RIG_TEST(resting_keeps_only_the_filled_part_of_the_window),
+        RIG_TEST(a_peer_that_honours_a_small_window_ends_up_with_just_that),
+        RIG_TEST(a_peer_that_exceeds_its_window_is_understood),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -17,14 +17,15 @@ struct zlib_decoder {
     struct zlib_stream *stream; /* NULL until needed, at rest, and between borrowings */
     struct saved_window saved;
     struct codec_terms terms;
-    uint8_t probation; /* messages still to pass before a peer without takeover is believed */
+    uint8_t probation; /* messages still to pass before the peer is taken at its word */
     uint8_t tail_used;
     bool in_message;
     bool at_boundary; /* the input so far ends with a whole block, on a whole byte */
 };
 
-static bool keeps_window(const struct zlib_decoder *decoder) {
-    return decoder->terms.takeover || decoder->probation > 0;
+/* How much of its earlier messages the peer says that it may refer to. */
+static size_t promised_reach(struct codec_terms terms) {
+    return terms.takeover ? (size_t)1 << terms.window_bits : 0;
 }
 
 /* As inflate with Z_SYNC_FLUSH, but it leaves off between two blocks once the toil is at `limit`.
@@ -42,45 +43,81 @@ static int inflate_blocks(z_stream *z, size_t *toil, size_t limit) {
     }
 }
 
-/* Tries the start of a message on an empty window, where a reference to an earlier one fails.
- * Passing counts only if no such reference can follow: the message is whole, or fills a window. */
+static int window_bits(const struct zlib_decoder *decoder) {
+    bool trusted = decoder->terms.takeover && decoder->probation == 0;
+    return trusted ? decoder->terms.window_bits : WINDOW_BITS_MAX;
+}
+
+static struct bytes last_of(struct bytes history, size_t count) {
+    bytes_take(&history, history.length - size_min(count, history.length));
+    return history;
+}
+
+/* Tries the start of a message on no more history than was promised, where a reference beyond that
+ * fails. Passing counts only if there was more to refer to, and no such reference can follow: the
+ * message is whole, or fills a window. */
 static void test_promise(struct zlib_decoder *decoder, struct bytes start, bool whole) {
     struct zlib_shared *shared = decoder->shared;
-    struct zlib_stream *trial = zlib_stream_take(shared, ZLIB_INFLATE, decoder->terms.window_bits);
-    if (!trial)
+    size_t reach = promised_reach(decoder->terms);
+    struct bytes history = {0};
+    if (reach > 0)
+        history = zlib_stream_window(shared, decoder->stream);
+    if (history.length < reach)
         return;
+    struct zlib_stream *trial = zlib_stream_take(shared, ZLIB_INFLATE, WINDOW_BITS_MAX);
+    if (!trial || !zlib_stream_restart(trial, last_of(history, reach))) {
+        zlib_stream_free(trial);
+        return;
+    }
     trial->z.next_in = start.data;
     trial->z.avail_in = (uInt)start.length;
     trial->z.next_out = shared->scratch;
     trial->z.avail_out = sizeof shared->scratch;
     size_t limit = shared->toil + TURN_TOIL;
     int status = inflate_blocks(&trial->z, &shared->toil, limit);
-    bool tried_all = whole && shared->toil < limit;
-    if (status == Z_DATA_ERROR)
+    size_t enough = whole && shared->toil < limit ? 1 : WINDOW_MAX;
+    if (status == Z_DATA_ERROR) {
         decoder->terms.takeover = true;
-    else if (trial->z.total_out >= (tried_all ? 1 : 1U << decoder->terms.window_bits))
+        decoder->terms.window_bits = WINDOW_BITS_MAX;
+        decoder->probation = 0;
+    } else if (history.length >= 2 * reach && trial->z.total_out >= enough) {
         decoder->probation--;
+    }
     zlib_stream_give(shared, trial);
 }
 
 static bool begin_message(struct zlib_decoder *decoder, struct bytes start, bool whole) {
-    if (!decoder->terms.takeover && decoder->probation > 0)
-        test_promise(decoder, start, whole);
     if (!decoder->stream)
-        decoder->stream = zlib_stream_resume(decoder->shared, ZLIB_INFLATE,
-                                             decoder->terms.window_bits, &decoder->saved);
+        decoder->stream = zlib_stream_resume(decoder->shared, ZLIB_INFLATE, window_bits(decoder),
+                                             &decoder->saved);
+    if (decoder->stream && decoder->probation > 0)
+        test_promise(decoder, start, whole);
     decoder->in_message = true;
     decoder->at_boundary = true;
     decoder->tail_used = 0;
     return decoder->stream != NULL;
 }
 
+static void rest(struct decoder *base) {
+    struct zlib_decoder *decoder = (struct zlib_decoder *)base;
+    if (decoder->in_message || !decoder->stream)
+        return;
+    struct bytes window = zlib_stream_window(decoder->shared, decoder->stream);
+    window = last_of(window, (size_t)1 << window_bits(decoder));
+    if (!saved_window_keep(&decoder->saved, decoder->shared->pool, window))
+        return;
+    zlib_stream_free(decoder->stream);
+    decoder->stream = NULL;
+}
+
 static void end_message(struct zlib_decoder *decoder) {
     decoder->in_message = false;
-    if (keeps_window(decoder))
-        return;
-    zlib_stream_give(decoder->shared, decoder->stream);
-    decoder->stream = NULL;
+    if (!decoder->terms.takeover && decoder->probation == 0) {
+        zlib_stream_give(decoder->shared, decoder->stream);
+        decoder->stream = NULL;
+    } else if (decoder->stream->window_bits > window_bits(decoder)) {
+        rest(&decoder->base); /* it resumes with the smaller window */
+    }
 }
 
 /* Inflates `in` to wherever the stream's output points. */
@@ -142,17 +179,6 @@ static enum decode_result decode(struct decoder *base, struct bytes *in, bool la
     return result;
 }
 
-static void rest(struct decoder *base) {
-    struct zlib_decoder *decoder = (struct zlib_decoder *)base;
-    if (decoder->in_message || !decoder->stream)
-        return;
-    struct bytes window = zlib_stream_window(decoder->shared, decoder->stream);
-    if (!saved_window_keep(&decoder->saved, decoder->shared->pool, window))
-        return;
-    zlib_stream_free(decoder->stream);
-    decoder->stream = NULL;
-}
-
 static void free_decoder(struct decoder *base) {
     struct zlib_decoder *decoder = (struct zlib_decoder *)base;
     zlib_stream_free(decoder->stream);
@@ -165,7 +191,8 @@ struct decoder *zlib_decoder_new(struct zlib_shared *shared, struct codec_terms 
     struct zlib_decoder *decoder = malloc(sizeof *decoder);
     if (!decoder)
         return NULL;
-    *decoder =
-        (struct zlib_decoder){{&methods}, shared, .terms = terms, .probation = PROBATION_MESSAGES};
+    *decoder = (struct zlib_decoder){{&methods}, shared, .terms = terms};
+    if (promised_reach(terms) < WINDOW_MAX)
+        decoder->probation = PROBATION_MESSAGES;
     return &decoder->base;
 }

@@ -3,8 +3,8 @@
 
 #include "codec/deflate/zlib_stream.h"
 
-/* Some peers agree to do without context takeover and use it all the same. So a peer's window is
- * kept until this many of its messages have decoded without it. */
+/* Some peers agree to a smaller window, or to do without context takeover, and refer further back
+ * all the same. So a full window is kept until this many messages have decoded without it. */
 enum { PROBATION_MESSAGES = 32 };
 
 /* NULL without memory. */
