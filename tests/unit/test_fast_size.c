@@ -175,6 +175,24 @@ static void text_on_both_sides_of_noise_is_still_matched(void **state) {
     link_close(&link);
 }
 
+static void a_long_run_of_noise_hides_no_repeats_for_long(void **state) {
+    struct fast_bench *bench = *state;
+    struct random random = {4};
+    struct fast_link link;
+    link_open(&link, bench->shared, 15, true);
+    for (int i = 0; i < 300; i++)
+        assert_int_equal(link_send_sample(&link, &random, SAMPLE_NOISE, 1000), 1000);
+    assert_true(link_send_sample(&link, &random, SAMPLE_PROSE, 1000) < 800);
+    uint8_t ramp[1000];
+    for (size_t i = 0; i < sizeof ramp; i++)
+        ramp[i] = (uint8_t)i;
+    struct bytes message = {ramp, sizeof ramp};
+    assert_true(looks_like_noise(message));
+    for (int i = 0; i < 20; i++)
+        assert_true(link_send(&link, message) < 900 || i < 7);
+    link_close(&link);
+}
+
 static void noise_is_told_from_everything_else(void **state) {
     (void)state;
     struct random random = {4};
@@ -199,6 +217,7 @@ int main(void) {
         FAST_TEST(messages_that_go_plain_cost_no_history),
         FAST_TEST(a_run_goes_on_from_one_message_into_the_next),
         FAST_TEST(text_on_both_sides_of_noise_is_still_matched),
+        FAST_TEST(a_long_run_of_noise_hides_no_repeats_for_long),
         cmocka_unit_test(noise_is_told_from_everything_else),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

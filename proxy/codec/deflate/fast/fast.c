@@ -6,7 +6,6 @@
 #include "codec/deflate/fast/parse.h"
 
 enum {
-
     /* With fewer bytes in matches, noise loses more to a Huffman code than they save. */
     NOISE_MATCHED_MIN = 24,
     /* A first message must shrink unaided for any history to begin, so even a tiny one gets an
@@ -14,6 +13,13 @@ enum {
     SCRATCH_INDEX_BITS_MIN = 9,
     /* Fetching a whole window costs about as much as the misses of this much text. */
     LONG_TURN_BYTES = 160,
+    /* A first piece this long has had its chance to repeat itself. */
+    HOPELESS_BYTES = 1024,
+    /* After this many messages of noise in a row have saved less than their 32nd part, only every
+     * eighth is tried, until one does better. */
+    NOISE_PATIENCE = 16,
+    NOISE_GAIN_DIVISOR = 32,
+    NOISE_TRIAL_INTERVAL = 8,
 };
 
 static const struct forecast first_forecast = {.literal_bits = FIXED_LITERAL_BITS,
@@ -42,6 +48,7 @@ struct fast_encoder {
     struct history history;
     struct forecast forecast; /* of no use without a history */
     uint8_t window_bits;
+    uint8_t futile_noise; /* messages in a row, up to the next trial */
     bool takeover;
     bool within_message;
 };
@@ -91,12 +98,11 @@ static enum effort effort_for(struct forecast forecast, bool is_noise) {
     return shrinks_well(forecast) ? EFFORT_BRISK : EFFORT_THOROUGH;
 }
 
-static void write_blocks(const struct fast_encoder *fast, struct bytes piece,
+static void write_blocks(const struct fast_encoder *fast, struct bytes piece, bool is_noise,
                          struct forecast *forecast, struct bit_writer *writer) {
     struct fast_shared *shared = fast->shared;
     struct block *block = &shared->block;
     bool has_history = fast->history.length > 0;
-    bool is_noise = looks_like_noise(piece);
     if (has_history && !is_noise)
         warm_up(fast, piece.length);
     struct parser parser = {
@@ -123,7 +129,7 @@ static bool make_room(struct fast_encoder *fast, size_t count) {
 /* An empty history takes no memory until something has proved worth remembering. */
 static bool remember(struct fast_encoder *fast, struct bytes piece, size_t written) {
     bool is_first = fast->history.length == 0;
-    if (is_first && written > piece.length)
+    if (is_first && written > piece.length && piece.length >= HOPELESS_BYTES)
         return true;
     if (is_first && !make_room(fast, piece.length))
         return false;
@@ -133,9 +139,19 @@ static bool remember(struct fast_encoder *fast, struct bytes piece, size_t writt
     return true;
 }
 
+static bool noise_gets_a_trial(struct fast_encoder *fast) {
+    if (++fast->futile_noise == NOISE_PATIENCE + NOISE_TRIAL_INTERVAL)
+        fast->futile_noise = NOISE_PATIENCE;
+    return fast->futile_noise <= NOISE_PATIENCE;
+}
+
 static enum encode_result fast_encode(struct encoder *encoder, struct bytes piece, bool last,
                                       struct buffer *out) {
     struct fast_encoder *fast = fast_of(encoder);
+    bool is_whole = last && !fast->within_message;
+    bool is_noise = looks_like_noise(piece);
+    if (is_whole && is_noise && !noise_gets_a_trial(fast))
+        return ENCODE_NO_GAIN;
     bool has_history = fast->history.length > 0;
     uint8_t *start = buffer_reserve(out, block_bound(piece.length));
     if (!start || (has_history && !make_room(fast, piece.length)))
@@ -144,11 +160,13 @@ static enum encode_result fast_encode(struct encoder *encoder, struct bytes piec
     struct bit_writer writer = {.next = start};
     struct forecast forecast = has_history ? fast->forecast : first_forecast;
     if (piece.length > 0)
-        write_blocks(fast, piece, &forecast, &writer);
+        write_blocks(fast, piece, is_noise, &forecast, &writer);
     if (piece.length > 0 || last)
         block_write_empty(&writer, last);
     size_t written = (size_t)(writer.next - start);
-    if (last && !fast->within_message && written > piece.length)
+    if (is_noise && written < piece.length - piece.length / NOISE_GAIN_DIVISOR)
+        fast->futile_noise = 0;
+    if (is_whole && written > piece.length)
         return ENCODE_NO_GAIN;
 
     if (last && !fast->takeover)
