@@ -1,6 +1,7 @@
 #include "config/draft.h"
 
 #include "config/spelling.h"
+#include "config/text_file.h"
 #include "config/value.h"
 
 #include <stdarg.h>
@@ -107,6 +108,9 @@ static bool apply(struct draft *draft, const struct assignment *assignment,
         parsing.folder = draft->folder;
     struct bytes value = bytes_trim(bytes_of(assignment->value));
     bool valid = option->type->parse(&parsing, value, (char *)settings + option->offset);
+    /* A flag or a variable can hold what the file that -T prints could not. */
+    if (valid && !is_line_of_text(value))
+        valid = refuse(&parsing, "one line of UTF-8");
     if (!valid) {
         bool secret = option->type == &token_type;
         draft_fail_at(draft, assignment->line, "invalid %s%s", assignment->spelling,

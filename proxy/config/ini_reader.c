@@ -5,7 +5,7 @@
 
 #include "config/quoting.h"
 #include "config/scan.h"
-#include "ws/utf8.h"
+#include "config/text_file.h"
 
 #include <ini.h>
 
@@ -31,11 +31,6 @@ static struct bytes stop(struct reader *reader, const char *expected) {
     return (struct bytes){0};
 }
 
-static bool is_utf8(struct bytes text) {
-    struct utf8_check check = {0};
-    return utf8_feed(CPU_PORTABLE, &check, text) && utf8_complete(check);
-}
-
 /* The next line that holds more than a comment; empty at the end. */
 static struct bytes next_line(struct reader *reader) {
     while (reader->rest.length > 0) {
@@ -47,7 +42,7 @@ static struct bytes next_line(struct reader *reader) {
             return stop(reader, "a line that fits in memory");
         struct bytes line = bytes_trim(buffer_bytes(&reader->line));
         /* A code page cannot be guessed, and a wrong guess would name another file. */
-        if (line.length > 0 && !is_utf8(line))
+        if (line.length > 0 && !is_line_of_text(line))
             return stop(reader, "UTF-8, but the file was saved in another encoding");
         if (line.length > 0)
             return line;

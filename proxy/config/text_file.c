@@ -1,8 +1,12 @@
 #include "config/text_file.h"
 
+#include "ws/utf8.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <unistd.h>
+
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
 enum {
     FILE_MOST = 1024 * 1024, /* room for thousands of routes; more is the wrong file */
@@ -59,7 +63,7 @@ static const char *append_plain(struct bytes utf8, struct buffer *text) {
         utf8.length--;
     while (utf8.length > 0) {
         /* A mark can stand anywhere once files have been joined. */
-        if (bytes_start_with(utf8, "\xef\xbb\xbf")) {
+        if (bytes_start_with(utf8, BYTE_ORDER_MARK)) {
             bytes_take(&utf8, 3);
             continue;
         }
@@ -101,4 +105,11 @@ const char *text_file_read(const char *path, struct buffer *text) {
         problem = decode(buffer_bytes(&raw), text);
     buffer_release(&raw);
     return problem;
+}
+
+bool is_line_of_text(struct bytes text) {
+    struct utf8_check check = {0};
+    return utf8_feed(CPU_PORTABLE, &check, text) && utf8_complete(check) &&
+           !bytes_contain(text, "\n") && !bytes_contain(text, "\r") &&
+           !bytes_contain(text, BYTE_ORDER_MARK);
 }

@@ -132,6 +132,8 @@ static void an_error_names_the_source_the_value_and_what_is_expected(void **stat
     assert_refused(FLAGS("--level", "a\nb\x1b\xff\xc2\x9b\xc3\xa9"),
                    "invalid --level \"a\\x0ab\\x1b\\xff\\xc2\\x9b\xc3\xa9\": expected a whole "
                    "number from 1 to 9, or fast");
+    assert_refused(FLAGS("unix:\xbb"),
+                   "invalid upstream \"unix:\\xbb\": expected one line of UTF-8");
 }
 
 static void no_error_repeats_a_password(void **state) {
