@@ -130,13 +130,28 @@ static enum encode_result encode(struct writer *writer, struct bytes piece, bool
     return writer->encoder->methods->encode(writer->encoder, piece, last, out);
 }
 
+static bool must_compress(const struct writer *writer, size_t length) {
+    return writer->tuning->always_compress && writer->terms.kind == CODEC_DEFLATE &&
+           length >= writer->tuning->min_size;
+}
+
+static enum encode_result encode_whole(struct writer *writer, struct bytes message,
+                                       struct buffer *out) {
+    bool worth_trying = message.length > 0 && message.length >= writer->tuning->min_size;
+    enum encode_result result = worth_trying ? encode(writer, message, true, out) : ENCODE_NO_GAIN;
+    if (result != ENCODE_NO_GAIN || !must_compress(writer, message.length))
+        return result;
+    /* An encoder declines only a message that comes in one piece. */
+    result = encode(writer, message, false, out);
+    return result == ENCODE_DONE ? encode(writer, BYTES(""), true, out) : result;
+}
+
 /* The common case: what the encoder takes for a whole message, in one piece. */
 static bool write_small_message(struct writer *writer, struct bytes message, bool final,
                                 struct buffer *out) {
     struct buffer *encoded = &writer->shared->encoded;
     buffer_clear(encoded);
-    bool worth_trying = message.length > 0 && message.length >= writer->tuning->min_size;
-    switch (worth_trying ? encode(writer, message, true, encoded) : ENCODE_NO_GAIN) {
+    switch (encode_whole(writer, message, encoded)) {
     case ENCODE_DONE:
         return write_compressed(writer, encoded, final, out);
     case ENCODE_NO_GAIN:
@@ -165,9 +180,10 @@ static bool choose_form(struct writer *writer, bool last) {
         return false;
     size_t plain = writer->held.length;
     size_t packed = writer->packed.length;
+    bool gains = last ? packed <= plain && plain >= writer->tuning->min_size
+                      : packed < plain - plain / STREAMING_GAIN_DIVISOR;
     bool compress =
-        last ? packed <= plain && plain >= writer->tuning->min_size
-             : packed < plain - plain / STREAMING_GAIN_DIVISOR && may_compress_fragments(writer);
+        (gains || must_compress(writer, plain)) && (last || may_compress_fragments(writer));
     writer->state = compress ? WRITER_STREAMING_COMPRESSED : WRITER_STREAMING_PLAIN;
     if (!compress)
         writer->encoder->methods->discard(writer->encoder);

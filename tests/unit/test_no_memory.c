@@ -159,6 +159,7 @@ static void attempt_traffic(const void *scenario) {
     pool_free(pool);
 
     struct hearing heard = hear(buffer_bytes(&out), true, traffic->plan.to);
+    assert_false(heard.has_grown);
     struct bytes transcript = buffer_bytes(&heard.transcript);
     if (status == PIPE_DRAINED) {
         assert_bytes_equal(transcript, buffer_bytes(&traffic->transcript));

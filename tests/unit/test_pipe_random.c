@@ -51,6 +51,7 @@ static void draw_options(struct trial *trial) {
         rig->tuning.max_buffer = 1 + draw_size(trial, trial->scale);
     if (one_in(trial, 4))
         rig->tuning.min_size = draw_size(trial, trial->scale);
+    rig->tuning.always_compress = one_in(trial, 4);
 }
 
 static void send_controls(struct trial *trial) {
@@ -130,6 +131,8 @@ static void check_toward_compressed(const struct rig *rig, const struct sent *se
     assert_int_equal(count == 1, fits);
     if (fits ? sent->length < rig->tuning.min_size : rig->plan.whole_compressed_only)
         assert_false(frames[0].first_byte & RSV1);
+    else if (rig->tuning.always_compress && rig->tuning.min_size <= rig->tuning.max_buffer)
+        assert_true(frames[0].first_byte & RSV1);
 }
 
 static void check_framing(const struct trial *trial) {

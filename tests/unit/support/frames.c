@@ -73,17 +73,17 @@ struct assembly {
     struct buffer plain;
 };
 
-static void finish_message(struct assembly *message, struct buffer *transcript) {
+static void finish_message(struct assembly *message, struct hearing *hearing) {
     struct bytes content = buffer_bytes(&message->payload);
     if (message->first_byte & RSV1) {
         assert_int_equal(message->inflater.terms.kind, CODEC_DEFLATE);
         buffer_clear(&message->plain);
         inflater_unpack(&message->inflater, content, &message->plain);
-        if (message->first_byte & FIN)
-            assert_in_range(content.length, 1, message->plain.length);
+        assert_true(content.length > 0 || !(message->first_byte & FIN));
+        hearing->has_grown |= message->first_byte & FIN && content.length > message->plain.length;
         content = buffer_bytes(&message->plain);
     }
-    transcript_add(transcript, message->first_byte & OPCODE, content);
+    transcript_add(&hearing->transcript, message->first_byte & OPCODE, content);
     buffer_clear(&message->payload);
     message->first_byte = 0;
 }
@@ -103,7 +103,7 @@ static void hear_data(struct hearing *hearing, struct assembly *message, struct 
     }
     buffer_append(&message->payload, payload);
     if (frame.first_byte & FIN)
-        finish_message(message, &hearing->transcript);
+        finish_message(message, hearing);
 }
 
 struct hearing hear(struct bytes stream, bool masked, struct codec_terms terms) {

@@ -24,9 +24,9 @@ struct hearing {
     struct heard_frame *data_frames;
     size_t data_frame_count;
     bool ends_in_frame;
+    bool has_grown; /* a compressed message of one frame is longer than it would be plain */
 };
 
-/* Fails the test on anything that RFC 6455 or RFC 7692 forbids, but for the content of text, and
- * on a compressed message of one frame that is longer than it would be plain. */
+/* Fails the test on anything that RFC 6455 or RFC 7692 forbids, but for the content of text. */
 struct hearing hear(struct bytes stream, bool masked, struct codec_terms terms);
 void hearing_release(struct hearing *hearing);

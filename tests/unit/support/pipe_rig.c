@@ -61,6 +61,7 @@ struct bytes rig_hear(struct rig *rig) {
     struct hearing heard = hear(buffer_bytes(&rig->out), rig->plan.from_client, rig->plan.to);
     hearing_release(&rig->heard);
     rig->heard = heard;
+    assert_true(!heard.has_grown || rig->tuning.always_compress);
     return buffer_bytes(&rig->heard.transcript);
 }
 

@@ -6,7 +6,8 @@
 #include "support/frames.h"
 #include "support/unit.h"
 
-#define USUAL_TUNING ((struct pipe_tuning){LEVEL_FAST, true, 0, 64 << 20, 1 << 20})
+#define USUAL_TUNING \
+    ((struct pipe_tuning){.check_utf8 = true, .max_message = 64 << 20, .max_buffer = 1 << 20})
 
 struct rig {
     struct pool *pool;
