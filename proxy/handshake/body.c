@@ -35,34 +35,41 @@ static void begin(struct body *body, llhttp_type_t type, const char *start_line)
     parse_line(body, bytes_of(start_line));
 }
 
+/* Other control characters are let through, as RFC 9110 5.5 allows: cookies have them. */
+static const char *check_field(struct field field) {
+    struct bytes after_name = field.line;
+    if (!is_token(bytes_take_until(&after_name, ':')) || field.name.length == field.line.length)
+        return "a field has no valid name";
+    if (bytes_contain(field.line, "\n") || bytes_contain(field.line, "\r"))
+        return "a field is folded over several lines";
+    return memchr(field.line.data, 0, field.line.length) ? "a field has a zero byte" : NULL;
+}
+
 const char *body_begin_request(struct body *body, const struct head *head) {
     begin(body, HTTP_REQUEST, "POST / HTTP/1.1");
-    const char *fault;
     bool has_length = false;
-    bool has_coding = false;
+    bool has_early_key = false;
     struct field field;
     for (struct bytes rest = head_fields(head); head_next_field(&rest, &field);) {
-        struct bytes after_name = field.line;
-        if (!is_token(bytes_take_until(&after_name, ':')) || field.name.length == field.line.length)
-            return "a field has no valid name";
-        if (bytes_contain(field.line, "\n") || bytes_contain(field.line, "\r"))
-            return "a field is folded over several lines";
-        has_length |= bytes_match(field.name, "Content-Length");
-        if (bytes_match(field.name, "Transfer-Encoding")) {
-            if (field.value.length == 0)
-                return "Transfer-Encoding is empty";
-            has_coding = true;
-        }
-        fault = parse_line(body, field.line);
+        bool is_length = bytes_match(field.name, "Content-Length");
+        bool is_coding = bytes_match(field.name, "Transfer-Encoding");
+        if (is_coding && field.value.length == 0)
+            return "Transfer-Encoding is empty";
+        const char *fault = check_field(field);
+        if (!fault && (is_length || is_coding))
+            fault = parse_line(body, field.line);
         if (fault)
             return fault;
+        has_length |= is_length;
+        body->chunked_request |= is_coding;
+        has_early_key |= bytes_match(field.name, "Sec-WebSocket-Key1");
     }
-    if (has_length && has_coding)
+    if (has_length && body->chunked_request)
         return "it has both Content-Length and Transfer-Encoding";
-    body->chunked_request = has_coding;
-    fault = parse_line(body, BYTES(""));
-    /* llhttp refuses this, unless the request asks for an upgrade: then it sees no body. */
-    return has_coding && body->complete ? "its last Transfer-Encoding is not chunked" : fault;
+    body->undeclared = has_early_key && !has_length && !body->chunked_request;
+    if (body->undeclared)
+        parse_line(body, BYTES("Content-Length: 8"));
+    return parse_line(body, BYTES(""));
 }
 
 /* Without the stray white space that clients overlook and llhttp does not. */
@@ -76,10 +83,12 @@ static const char *parse_trimmed_field(struct body *body, struct field field) {
 const char *body_begin_response(struct body *body, const struct head *head) {
     begin(body, HTTP_RESPONSE, "HTTP/1.1 200 OK");
     struct bytes length = {0};
+    bool chunked = head_has_token(head, "Transfer-Encoding", "chunked");
     struct field field;
     for (struct bytes rest = head_fields(head); head_next_field(&rest, &field);) {
         if (bytes_match(field.name, "Content-Length")) {
-            if (length.data && bytes_same(length, field.value))
+            body->overruled_length = chunked;
+            if (chunked || (length.data && bytes_same(length, field.value)))
                 continue;
             length = field.value;
         } else if (!bytes_match(field.name, "Transfer-Encoding") ||

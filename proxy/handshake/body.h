@@ -14,6 +14,8 @@ struct body {
     bool complete;
     bool chunked_request;
     bool chunked_response;
+    bool undeclared;          /* the 8 bytes of key that follow a handshake of draft 76 */
+    bool overruled_length;    /* a chunked response has a Content-Length, which must not pass */
     struct lax_chunks chunks; /* for such a response */
     uint32_t last_bytes;      /* the latest four, with the very last lowest */
 };

@@ -32,6 +32,9 @@ static int read_request_head(struct exchange *exchange, struct bytes *in) {
     if (progress != HEAD_COMPLETE)
         return progress == HEAD_PARTIAL ? STEP_DRAINED : -FAILURE_HEAD_TOO_LARGE;
 
+    /* The server may have taken that handshake's key for the start of this request. */
+    if (exchange->request_body.undeclared)
+        return fail(exchange, FAILURE_BAD_REQUEST, "it follows a refused handshake of draft 76");
     const char *fault = request_read(request);
     if (!fault)
         fault = body_begin_request(&exchange->request_body, &request->head);
@@ -89,16 +92,18 @@ static bool may_be_response(const struct head *head) {
     return bytes_same(start, bytes_take(&expected, start.length));
 }
 
-void exchange_write_answer(const struct exchange *exchange, struct buffer *out) {
-    const struct head *response = &exchange->response;
-    if (exchange->plan.verbatim) {
-        buffer_append(out, buffer_bytes(&response->text));
-        return;
-    }
-    struct field_edit answer = {EXTENSIONS_FIELD, buffer_bytes(&exchange->plan.client_answer)};
+static void write_edited(const struct head *response, struct field_edit edit, struct buffer *out) {
     buffer_append(out, head_start_line(response));
     buffer_append(out, BYTES("\r\n"));
-    head_write_fields(response, &answer, 1, out);
+    head_write_fields(response, &edit, 1, out);
+}
+
+void exchange_write_answer(const struct exchange *exchange, struct buffer *out) {
+    struct field_edit answer = {EXTENSIONS_FIELD, buffer_bytes(&exchange->plan.client_answer)};
+    if (exchange->plan.verbatim)
+        buffer_append(out, buffer_bytes(&exchange->response.text));
+    else
+        write_edited(&exchange->response, answer, out);
 }
 
 static int switch_protocols(struct exchange *exchange, struct buffer *out) {
@@ -133,7 +138,10 @@ static int pass_response_head(struct exchange *exchange, struct buffer *out) {
         has_body ? body_begin_response(&exchange->response_body, &exchange->response) : NULL;
     if (fault)
         return fail(exchange, FAILURE_BAD_RESPONSE, fault);
-    buffer_append(out, buffer_bytes(&exchange->response.text));
+    if (has_body && exchange->response_body.overruled_length)
+        write_edited(&exchange->response, (struct field_edit){.name = "Content-Length"}, out);
+    else
+        buffer_append(out, buffer_bytes(&exchange->response.text));
     head_release(&exchange->response);
     if (status >= 200)
         exchange->response_state =

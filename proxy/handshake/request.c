@@ -6,17 +6,28 @@
 /* Longer than any registered method. It bounds the look at a head that arrives byte by byte. */
 enum { METHOD_LOOK_MAX = 32 };
 
+static struct bytes take_word(struct bytes *line) {
+    struct bytes word = bytes_take_until(line, ' ');
+    while (line->length > 0 && *line->data == ' ')
+        bytes_take(line, 1);
+    return word;
+}
+
+/* Spare spaces are overlooked (RFC 9112 3), and so is the empty target that some clients make of a
+ * URL without a path. */
 static bool read_start_line(struct request *request) {
     struct bytes line = head_start_line(&request->head);
-    request->method = bytes_take_until(&line, ' ');
-    request->target = bytes_take_until(&line, ' ');
-    request->version = line;
+    request->method = take_word(&line);
+    bool no_target = bytes_contain(head_start_line(&request->head), "  HTTP/") &&
+                     bytes_start_with(line, "HTTP/");
+    request->target = no_target ? BYTES("/") : take_word(&line);
+    request->version = take_word(&line);
     for (size_t i = 0; i < request->target.length; i++) {
         if (request->target.data[i] < ' ' || request->target.data[i] == 0x7f)
             return false;
     }
-    return is_token(request->method) && request->target.length > 0 &&
-           (bytes_equal(line, "HTTP/1.1") || bytes_equal(line, "HTTP/1.0"));
+    return is_token(request->method) && line.length == 0 &&
+           (bytes_equal(request->version, "HTTP/1.1") || bytes_equal(request->version, "HTTP/1.0"));
 }
 
 bool request_may_follow(const struct head *head) {

@@ -72,7 +72,8 @@ static void what_is_not_a_request_never_reaches_the_server(void **state) {
         "\x16\x03\x01", /* TLS, refused without waiting for a line's end */
         "PRI * HTTP/2.0\r\n\r\n",
         "GET /\r\n\r\n",
-        "GET  HTTP/1.1\r\n\r\n",
+        "GET HTTP/1.1\r\n\r\n",
+        "GET / HTTP/1.1 x\r\n\r\n",
         "GET /a b HTTP/1.1\r\n\r\n",
         "GET /\ra HTTP/1.1\r\n\r\n",
         " GET / HTTP/1.1\r\n\r\n",
@@ -136,7 +137,7 @@ static void a_bad_response_head_never_reaches_the_client(void **state) {
         "HTTP/1.1 2000 OK\r\n\r\n",
         OK "Content-Length: 1\r\nContent-Length: 2\r\n\r\n",
         OK "Content-Length: a\r\n\r\n",
-        OK "Content-Length: 1\r\n" CHUNKED,
+        OK "Content-Length: 1\r\nTransfer-Encoding: gzip\r\n\r\n",
         UPGRADE_RESPONSE "\r\n",
     };
     for (size_t i = 0; i < COUNT_OF(responses); i++) {

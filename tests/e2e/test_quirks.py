@@ -1,0 +1,105 @@
+"""Peers that bend the rules and work without the proxy. docs/compatibility.md names the reports."""
+
+import pytest
+
+from harness import KIB
+from harness.deflate import DEFLATE, Deflater
+from harness.frames import RSV1, TEXT, Frame, binary, text
+from harness.heads import request, response, upgrade_request, upgrade_response
+from harness.rig import await_upgrade, error_line, finish_upgrade
+from harness.streams import noise, prose, ticks
+
+DRAFT_76 = request(headers=[("Upgrade", "WebSocket"), ("Connection", "Upgrade"),
+                            ("Sec-WebSocket-Key1", "4 @1  46546xW%0l 1 5"),
+                            ("Sec-WebSocket-Key2", "12998 5 Y3 1  .P00")])
+DRAFT_76_KEY = b"\r\n\x00\xffkey3"
+
+
+@pytest.mark.parametrize("line, forwarded", [
+    (b"GET  HTTP/1.1", "/"),
+    (b"GET  /feed   HTTP/1.1 ", "/feed"),
+    (b"GET ?token=1 HTTP/1.1", "?token=1"),
+    (b"GET wss://app.test/feed HTTP/1.1", "wss://app.test/feed"),
+])
+def test_a_sloppy_request_line_is_understood(rig, line, forwarded):
+    sent = upgrade_request(DEFLATE)
+    client, server, arrived = rig.send_request(line + b"\r\n" + sent.encode().split(b"\r\n", 1)[1])
+    assert arrived.target == forwarded
+    client, server = finish_upgrade(client, sent, server, arrived)
+    assert client.response.extensions == DEFLATE
+
+
+def test_control_characters_in_cookies_pass_both_ways(rig):
+    cookie = "a=\x01b\x7f"
+    sent = upgrade_request(headers=[("Cookie", cookie)])
+    client, server, arrived = rig.send_request(sent)
+    assert arrived.get("Cookie") == cookie
+    server.write(upgrade_response(arrived, headers=[("Set-Cookie", cookie)]))
+    assert await_upgrade(client, sent).response.get("Set-Cookie") == cookie
+
+
+@pytest.mark.parametrize("field", [("Content-Length", "0"), ("Content-Length", "5"),
+                                   ("Transfer-Encoding", "chunked")])
+def test_a_101_has_no_body_whatever_it_says(rig, field):
+    sent = upgrade_request(DEFLATE)
+    client, server, arrived = rig.send_request(sent)
+    server.write(upgrade_response(arrived, headers=[field]).encode() + b"\x81\x05first")
+    await_upgrade(client, sent).expect(text("first"))
+
+
+def test_chunks_overrule_a_length_in_a_response(rig):
+    client, server, _ = rig.send_request(request())
+    chunks = b"5\r\nhello\r\n0\r\n\r\n"
+    server.write(response(headers=[("Content-Length", "2"), ("Transfer-Encoding", "chunked")]),
+                 chunks)
+    head = client.read_head()
+    assert (head.status, head.get("Content-Length")) == (200, None)
+    assert client.read(len(chunks)) == chunks
+    client.write(request(target="/next"))
+    assert server.read_head().target == "/next"
+
+
+def test_a_server_of_draft_76_gets_the_key_that_it_waits_for(rig):
+    client, server, _ = rig.send_request(DRAFT_76, DRAFT_76_KEY + b"\x00early\xff")
+    assert server.read(8) == DRAFT_76_KEY
+    server.write(response("101 WebSocket Protocol Handshake"), b"sixteen of proof")
+    assert client.read_head().status == 101
+    assert client.read(16) == b"sixteen of proof"
+    assert server.read(7) == b"\x00early\xff"
+
+
+def test_no_request_follows_a_refused_handshake_of_draft_76(rig):
+    client, server, _ = rig.send_request(DRAFT_76, DRAFT_76_KEY, request(target="/next"))
+    server.write(response("403 Forbidden", [("Content-Length", "0")]))
+    assert client.read_head().status == 403
+    assert "draft 76" in error_line(client, 400)
+    assert server.read_to_end() == DRAFT_76_KEY
+
+
+@pytest.mark.parametrize("offer, options", [
+    (f"{DEFLATE}; client_max_window_bits=9", {}),
+    (f"{DEFLATE}; client_max_window_bits", {"window_bits": 10}),
+])
+def test_a_peer_that_exceeds_the_agreed_window_is_understood(relay, offer, options):
+    client, server = relay(offer, **options)
+    deflater = Deflater(bits=15)
+    for message in [text(prose(4 * KIB)), *ticks(200), text(prose(4 * KIB))]:
+        client.send(Frame(TEXT, deflater.deflate(message.payload), rsv=RSV1))
+        server.expect(message)
+
+
+@pytest.mark.parametrize("level", ["fast", 6])
+def test_always_compress_serves_a_peer_that_takes_no_plain_message(pipe, level):
+    sender, receiver, _ = pipe(deflating=True, always_compress="on", level=level)
+    for content in [b"", b"a", noise(500), noise(100 * KIB), b"", prose(KIB)]:
+        sender.send(binary(content))
+        receiver.expect(binary(content))
+    assert all(frame.compressed for frame in receiver.frames)
+
+
+def test_always_compress_lets_a_stream_of_tiny_messages_shrink(relay):
+    client, server = relay(DEFLATE, always_compress="on")
+    messages = [binary(b"\x30\x14sensor/kitchen/t" + bytes([n])) for n in range(50)]
+    server.send(*messages)
+    frames = client.receive_frames(len(messages))
+    assert sum(len(frame.payload) for frame in frames) < 19 * len(messages) / 2
