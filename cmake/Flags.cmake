@@ -21,7 +21,7 @@ endif()
 add_link_options(LINKER:-z,relro LINKER:-z,now LINKER:--as-needed)
 
 if(WSPRESS_SANITIZE)
-  add_compile_options(-fsanitize=${WSPRESS_SANITIZE} -fno-sanitize-recover=all
+  add_compile_options(-O1 -fsanitize=${WSPRESS_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${WSPRESS_SANITIZE})
 elseif(NOT CMAKE_BUILD_TYPE STREQUAL "Debug")

@@ -4,6 +4,7 @@
 set -euf
 cd "$(dirname "$0")/.."
 kind=$1
+folder=build/$kind
 shift
 
 arm="-S tests/neon -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc"
@@ -14,13 +15,14 @@ asan) options="-S . -DWSPRESS_SANITIZE=address,undefined" ;;
 tsan) options="-S . -DWSPRESS_SANITIZE=thread" ;;
 fuzz) options="-S . -DCMAKE_C_COMPILER=clang -DWSPRESS_SANITIZE=address,undefined,fuzzer-no-link" ;;
 neon) options=$arm ;;
-lint) options="-S . -DWSPRESS_WERROR=ON" ;;
-lint-neon) options="$arm -DWSPRESS_WERROR=ON" ;;
 *)
     echo "build.sh: unknown kind of build \"$kind\"" >&2
     exit 2
     ;;
 esac
+
+# The setting stays with the folder, so that the tests can use what `make lint` has built.
+[ -z "${WERROR:-}" ] || options="$options -DWSPRESS_WERROR=$WERROR"
 
 # The proxy alone must build without the tests' libraries.
 if [ "$*" = wspress ]; then tests=OFF; else tests=ON; fi
@@ -28,7 +30,6 @@ if [ "$*" = wspress ]; then tests=OFF; else tests=ON; fi
 # CMake's own make is no part of the one that may have called this script.
 unset MAKEFLAGS MAKELEVEL MFLAGS
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)}
-folder=build/$kind
 mkdir -p "$folder"
 
 echo "Building $folder" >&2

@@ -25,9 +25,9 @@ with_each() {
 
 # The builds whose code is checked. The second sees the NEON kernels from an x86-64 machine.
 builds() {
-    echo lint
+    echo release
     if [ "$(uname -m)" = x86_64 ] && command -v aarch64-linux-gnu-gcc >/dev/null; then
-        echo lint-neon
+        echo neon
     fi
 }
 
@@ -51,18 +51,23 @@ analysis_jobs() {
 
 build_without_warnings() {
     for build in $(builds); do
-        scripts/build.sh "$build" all || return
+        WERROR=ON scripts/build.sh "$build" all && continue
+        # A warning must not keep `make run` from building afterwards.
+        WERROR=OFF scripts/build.sh "$build" rebuild_cache
+        return 1
     done
 }
 
-# Each run prints in one piece, so that parallel runs do not mix their findings.
+# Each run prints in one piece, so that parallel runs do not mix their findings. Tests get every
+# check but the slow search of all paths: they have few, and run under the sanitizers.
 analyse() {
     for build in $(builds); do
         scripts/build.sh "$build" rebuild_cache || return
     done
     # shellcheck disable=SC2016 # the variables are the inner shell's
     analysis_jobs | with_each -n 2 -P "$(nproc)" sh -c '
-        findings=$(clang-tidy --quiet -p "$1" "$2" 2>&1) && exit
+        case $2 in tests/*) fewer="-clang-analyzer-*" ;; *) fewer= ;; esac
+        findings=$(clang-tidy --quiet --checks="$fewer" -p "$1" "$2" 2>&1) && exit
         printf "%s\n" "$findings" | grep -v " generated\.$"
         exit 1' -
 }
