@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "base/cpu.h"
-#include "codec/deflate/fast/match_length.h"
+#include "codec/common/match_length.h"
 #include "support/unit.h"
 
 enum { LONGEST = 258 };

@@ -5,8 +5,11 @@
 #include "codec/brotli/format.h"
 #include "codec/common/logarithm.h"
 
-/* A distance code is a symbol for a recent distance, or else the distance plus this. */
-enum { DISTANCE_CODE_OFFSET = BROTLI_RECENT_SYMBOLS - 1 };
+enum {
+    /* A distance code is a symbol for a recent distance, or else the distance plus this. */
+    DISTANCE_CODE_OFFSET = BROTLI_RECENT_SYMBOLS - 1,
+    POSTFIX_BITS_MAX = 3,
+};
 
 struct command {
     uint32_t insert_length;

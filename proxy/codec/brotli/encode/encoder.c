@@ -16,8 +16,8 @@ enum {
 };
 
 struct brotli_scratch {
+    struct lookback_room room;
     struct parser parser;
-    struct fixed_history history;
     struct meta_block_plan plan;
 };
 
@@ -35,10 +35,10 @@ struct brotli_encoder {
     struct brotli_scratch *scratch;
     struct pool *pool;
     unsigned window_bits;
-    struct history history;
+    struct lookback lookback;
     struct draft draft;
     struct stream_state state;
-    struct history_mark marked_history;
+    struct lookback_mark marked_lookback;
     struct stream_state marked_state;
 };
 
@@ -159,15 +159,15 @@ static bool write_compressed(struct bit_writer *writer, struct meta_block_plan *
 }
 
 /* Writes the draft, which may be empty, and then what `step` asks for. */
-static bool write_draft(struct brotli_encoder *encoder, const struct history *history,
-                        enum brotli_step step, struct buffer *out) {
+static bool write_draft(struct brotli_encoder *encoder, enum brotli_step step, struct buffer *out) {
+    const struct lookback *lookback = &encoder->lookback;
     struct draft *draft = &encoder->draft;
     if (draft->trailing_literals > 0)
         add_trailing_literals(draft);
     if (draft->commands.failed)
         return false;
     const struct meta_block block = {
-        .text = {draft->length > 0 ? history->text + history->end - draft->length : NULL,
+        .text = {draft->length > 0 ? lookback->text + lookback->end - draft->length : NULL,
                  draft->length},
         .commands = draft_commands(draft),
         .command_count = draft_command_count(draft),
@@ -194,17 +194,21 @@ static bool write_draft(struct brotli_encoder *encoder, const struct history *hi
     return true;
 }
 
-static void add_to_draft(struct brotli_encoder *encoder, struct history *history,
-                         struct bytes piece) {
-    const struct search search = {
-        .history = history,
+/* `expected` is how many bytes are known to come, the piece included. */
+static bool add_to_draft(struct brotli_encoder *encoder, struct bytes piece, size_t expected) {
+    uint32_t window = (uint32_t)brotli_window_size(encoder->window_bits);
+    if (!lookback_reserve(&encoder->lookback, encoder->pool, piece.length, expected,
+                          encoder->draft.length, window))
+        return false;
+    lookback_append(&encoder->lookback, piece);
+    struct search search = {
+        .lookback = &encoder->lookback,
         .index = encoder->index,
-        .paths = &encoder->scratch->parser.paths,
-        .window = (uint32_t)brotli_window_size(encoder->window_bits),
-        .distance_limit = distance_limit(3, has_large_window(encoder)),
+        .window = window,
+        .distance_limit = distance_limit(POSTFIX_BITS_MAX, has_large_window(encoder)),
     };
-    history_append(history, piece);
-    parse(&encoder->scratch->parser, &search, (uint32_t)piece.length, &encoder->draft);
+    parse_piece(&encoder->scratch->parser, &search, (uint32_t)piece.length, &encoder->draft);
+    return !encoder->draft.commands.failed;
 }
 
 /* Whether one more piece could take the draft past a bound. */
@@ -213,69 +217,58 @@ static bool draft_is_full(const struct brotli_encoder *encoder) {
     size_t longest =
         size_min(size_max((size_t)2 << encoder->window_bits, DRAFT_LENGTH_ALWAYS_ALLOWED),
                  BROTLI_META_BLOCK_MAX);
-    return draft->length + PATH_TEXT_MAX > longest ||
-           draft->literal_count + PATH_TEXT_MAX > META_BLOCK_LITERALS_MAX ||
-           draft_command_count(draft) + PATH_TEXT_MAX / 2 >= META_BLOCK_COMMANDS_MAX;
+    return draft->length + PARSE_PIECE_MAX > longest ||
+           draft->literal_count + PARSE_PIECE_MAX > META_BLOCK_LITERALS_MAX ||
+           draft_command_count(draft) + PARSE_PIECE_MAX / 2 >= META_BLOCK_COMMANDS_MAX;
 }
 
-static bool encode_part(struct brotli_encoder *encoder, struct bytes piece, enum brotli_step step,
-                        struct buffer *out) {
-    struct history *history = &encoder->history;
-    if (!encoder->state.has_header &&
-        !write_stream_header(&encoder->state, encoder->window_bits, out))
-        return false;
-    while (piece.length > 0) {
-        if (draft_is_full(encoder) && !write_draft(encoder, history, BROTLI_STEP_CONTINUE, out))
+static bool encode(struct brotli_encoder *encoder, struct bytes text, enum brotli_step step,
+                   struct buffer *out) {
+    while (text.length > 0) {
+        if (draft_is_full(encoder) && !write_draft(encoder, BROTLI_STEP_CONTINUE, out))
             return false;
-        size_t expected = piece.length;
-        struct bytes part = bytes_take(&piece, PATH_TEXT_MAX);
-        if (!history_reserve(history, encoder->pool, part.length, expected, encoder->draft.length,
-                             brotli_window_size(encoder->window_bits)))
-            return false;
-        add_to_draft(encoder, history, part);
-        if (encoder->draft.commands.failed)
+        size_t expected = text.length;
+        if (!add_to_draft(encoder, bytes_take(&text, PARSE_PIECE_MAX), expected))
             return false;
     }
-    return step == BROTLI_STEP_CONTINUE || write_draft(encoder, history, step, out);
+    return step == BROTLI_STEP_CONTINUE || write_draft(encoder, step, out);
 }
 
 /* While a window is not full, its size makes no difference to any distance. */
-static bool encode_whole(struct brotli_encoder *encoder, struct bytes text, struct buffer *out) {
-    unsigned bits = encoder->window_bits;
-    if (bits > CHEAPEST_WINDOW_BITS && !has_large_window(encoder) &&
-        text.length <= brotli_window_size(CHEAPEST_WINDOW_BITS))
-        bits = CHEAPEST_WINDOW_BITS;
-    struct history history = history_in(&encoder->scratch->history, text.length);
-    if (text.length > 0)
-        add_to_draft(encoder, &history, text);
-    return write_stream_header(&encoder->state, bits, out) &&
-           write_draft(encoder, &history, BROTLI_STEP_FINISH, out);
+static unsigned window_bits_for_whole(const struct brotli_encoder *encoder, size_t length) {
+    bool needless = encoder->window_bits > CHEAPEST_WINDOW_BITS && !has_large_window(encoder) &&
+                    length <= brotli_window_size(CHEAPEST_WINDOW_BITS);
+    return needless ? CHEAPEST_WINDOW_BITS : encoder->window_bits;
 }
 
 bool brotli_encode(struct brotli_encoder *encoder, struct bytes piece, enum brotli_step step,
                    struct buffer *out) {
-    bool whole = step == BROTLI_STEP_FINISH && !encoder->state.has_header &&
-                 piece.length <= HISTORY_FIXED_MAX;
-    if (!(whole ? encode_whole(encoder, piece, out) : encode_part(encoder, piece, step, out)))
+    bool starts = !encoder->state.has_header;
+    bool whole = starts && step == BROTLI_STEP_FINISH && piece.length <= LOOKBACK_ROOM_TEXT_MAX;
+    unsigned bits = whole ? window_bits_for_whole(encoder, piece.length) : encoder->window_bits;
+    if (starts && !write_stream_header(&encoder->state, bits, out))
         return false;
-    if (step == BROTLI_STEP_FINISH)
+    if (whole)
+        encoder->lookback = lookback_in(&encoder->scratch->room, piece.length);
+    bool done = encode(encoder, piece, step, out);
+    if (whole || (done && step == BROTLI_STEP_FINISH))
         brotli_encoder_reset(encoder);
-    return true;
+    return done;
 }
 
 void brotli_encoder_mark(struct brotli_encoder *encoder) {
-    encoder->marked_history = history_mark(&encoder->history);
+    encoder->marked_lookback = lookback_mark(&encoder->lookback);
     encoder->marked_state = encoder->state;
 }
 
 void brotli_encoder_undo(struct brotli_encoder *encoder) {
-    history_return(&encoder->history, encoder->pool, encoder->marked_history);
+    lookback_return(&encoder->lookback, encoder->pool, encoder->marked_lookback);
     encoder->state = encoder->marked_state;
     start_draft(encoder);
 }
 
 void brotli_encoder_reset(struct brotli_encoder *encoder) {
-    history_release(&encoder->history, encoder->pool);
+    lookback_release(&encoder->lookback, encoder->pool);
     encoder->state = (struct stream_state){0};
     for (size_t age = 0; age < COUNT_OF(brotli_first_distances); age++)
         encoder->state.recent.at[age] = brotli_first_distances[age];
@@ -285,5 +278,5 @@ void brotli_encoder_reset(struct brotli_encoder *encoder) {
 
 void brotli_encoder_rest(struct brotli_encoder *encoder) {
     if (encoder->draft.length == 0)
-        history_shrink(&encoder->history, encoder->pool, KEPT_AT_REST);
+        lookback_shrink(&encoder->lookback, encoder->pool, KEPT_AT_REST);
 }

@@ -30,7 +30,7 @@ void brotli_scratch_free(struct brotli_scratch *scratch);
 
 /* `index`, `scratch` and `pool` outlive the encoder. With a NULL index it refers to no dictionary,
  * not even to the built-in words. A stream that is finished by its first call takes nothing from
- * the pool if it has at most 64 KiB, and declares a smaller window if that saves bits; a large
+ * the pool if it has at most 2 MiB, and declares a smaller window if that saves bits; a large
  * window is always declared as asked. NULL without memory. */
 struct brotli_encoder *brotli_encoder_new(const struct brotli_index *index,
                                           struct brotli_scratch *scratch, struct pool *pool,

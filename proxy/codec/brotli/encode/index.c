@@ -9,30 +9,26 @@ enum {
     LANDMARK_BITS_MAX = 22,
 };
 
-static void enter_keys(const struct brotli_index *index, struct bytes prefix, size_t address) {
-    size_t total = index->dictionary->prefix_length;
-    size_t first = size_max(total - size_min(total, DENSE_LENGTH_MAX), address) - address;
-    for (size_t at = first; at + SHORT_KEY_LENGTH <= prefix.length; at++) {
-        const uint8_t *key = prefix.data + at;
-        uint8_t padded[KEY_READ_LENGTH] = {0};
-        if (prefix.length - at < KEY_READ_LENGTH)
-            key = memcpy(padded, key, prefix.length - at);
-        uint32_t value = (uint32_t)(address + at);
-        table_put(&index->tables[KEY_SHORT], hash_of(key, SHORT_KEY_LENGTH), value);
-        table_put(&index->tables[KEY_LONG], hash_of(key, LONG_KEY_LENGTH), value);
+static void enter_keys(const struct brotli_index *index) {
+    uint32_t length = index->prefix_length;
+    for (uint32_t address = length - (uint32_t)size_min(length, DENSE_LENGTH_MAX);
+         address + SHORT_KEY_LENGTH <= length; address++) {
+        const uint8_t *key = index_prefix_at(index, address);
+        table_put(&index->tables[KEY_SHORT], hash_of(key, SHORT_KEY_LENGTH), address);
+        table_put(&index->tables[KEY_LONG], hash_of(key, LONG_KEY_LENGTH), address);
     }
 }
 
 /* Of equal landmarks the first is kept, since a copy from there can run on the furthest. */
-static void enter_landmarks(const struct table *table, struct bytes prefix, size_t address) {
-    if (prefix.length < LANDMARK_LENGTH)
+static void enter_landmarks(const struct brotli_index *index) {
+    const struct table *table = &index->tables[KEY_LANDMARK];
+    if (index->prefix_length < LANDMARK_LENGTH)
         return;
-    struct landmark landmark = landmark_at(prefix.data);
-    for (size_t at = 0;; at += LANDMARK_SPACING) {
+    struct landmark landmark = landmark_at(index_prefix_at(index, 0));
+    for (uint32_t address = 0; address + LANDMARK_LENGTH <= index->prefix_length;
+         address += LANDMARK_SPACING) {
         if (!table_find(table, landmark.hash).marks)
-            table_put(table, landmark.hash, (uint32_t)(address + at));
-        if (at + LANDMARK_SPACING + LANDMARK_LENGTH > prefix.length)
-            return;
+            table_put(table, landmark.hash, address);
         landmark_move(&landmark, LANDMARK_SPACING);
     }
 }
@@ -42,21 +38,25 @@ static bool index_prefixes(struct brotli_index *index) {
     size_t total = dictionary->prefix_length;
     if (total == 0)
         return true;
+    index->prefixes = calloc(1, total + 2 * PREFIX_MARGIN);
+    if (!index->prefixes)
+        return false;
+    for (size_t i = 0; i < dictionary->prefix_count; i++) {
+        struct bytes prefix = dictionary->prefixes[i];
+        memcpy(index->prefixes + PREFIX_MARGIN + index->prefix_length, prefix.data, prefix.length);
+        index->prefix_length += (uint32_t)prefix.length;
+    }
     for (enum key key = 0; key < KEY_COUNT; key++) {
         struct table *table = &index->tables[key];
         table->bits = key == KEY_LANDMARK
-                          ? table_bits_for(total / LANDMARK_SPACING / 4, LANDMARK_BITS_MAX)
+                          ? table_bits_for(total / LANDMARK_SPACING / 2, LANDMARK_BITS_MAX)
                           : table_bits_for(total / TABLE_WAYS, DENSE_BITS_MAX);
         table->rows = calloc(1, table_size(table->bits));
         if (!table->rows)
             return false;
     }
-    size_t address = 0;
-    for (size_t i = 0; i < dictionary->prefix_count; i++) {
-        enter_keys(index, dictionary->prefixes[i], address);
-        enter_landmarks(&index->tables[KEY_LANDMARK], dictionary->prefixes[i], address);
-        address += dictionary->prefixes[i].length;
-    }
+    enter_keys(index);
+    enter_landmarks(index);
     return true;
 }
 
@@ -79,12 +79,13 @@ void brotli_index_free(struct brotli_index *index) {
     word_index_release(&index->words);
     for (enum key key = 0; key < KEY_COUNT; key++)
         free(index->tables[key].rows);
+    free(index->prefixes);
     brotli_dictionary_free(index->plain);
     free(index);
 }
 
 size_t brotli_index_size(const struct brotli_index *index) {
-    size_t size = sizeof *index + word_index_size(&index->words);
+    size_t size = sizeof *index + index->prefix_length + word_index_size(&index->words);
     for (enum key key = 0; key < KEY_COUNT; key++)
         size += index->tables[key].rows ? table_size(index->tables[key].bits) : 0;
     return size;

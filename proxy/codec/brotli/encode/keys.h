@@ -16,8 +16,6 @@ enum key {
 enum {
     SHORT_KEY_LENGTH = 4,
     LONG_KEY_LENGTH = 12,
-    /* What hashing either of those may read. */
-    KEY_READ_LENGTH = 16,
     LANDMARK_LENGTH = 512,
     LANDMARK_SPACING = 64,
 };

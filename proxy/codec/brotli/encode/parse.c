@@ -2,17 +2,19 @@
 
 enum {
     /* A meta-block up to this long has few symbols that occur twice. */
-    SHORT_DRAFT_MAX = 2048,
+    SHORT_DRAFT_MAX = 768,
     /* Prices are first learned after this many steps. */
     FIRST_STEPS = 512,
     /* More than the searches at one place can add. */
     STEPS_SPARE = 256,
     /* Of a long match only the ends are entered: the rest is in the tables already. */
-    ENTERED_HEAD = 16,
-    ENTERED_TAIL = 16,
-    /* After this many places without a match, the search leaps a byte further each time. */
+    ENTERED_HEAD = 8,
+    ENTERED_TAIL = 8,
+    /* After this many places without a match, the search only glimpses, in leaps that grow. */
+    MISSES_BEFORE_LEAPS = 48,
     MISSES_PER_LEAP = 32,
-    LEAP_MAX = 31,
+    /* Odd, like every leap, so that sooner or later it lands on what was entered sparsely. */
+    LEAP_MAX = 15,
     LANDMARK_PAUSE_MIN = 128,
     LANDMARK_PAUSE_MAX = 4096,
     /* Looking for words spends a credit, and finding one earns this many. */
@@ -63,16 +65,13 @@ static void look_for_words(const struct search *search, struct cursor *cursor, u
         search_words(search, cursor->at);
     } else if (longest < 6 && (cursor->word_credit > 0 || cursor->at % 16 == 0)) {
         cursor->word_credit -= cursor->word_credit > 0;
-        uint32_t steps = search->paths->step_count;
-        search_words(search, cursor->at);
-        if (search->paths->step_count > steps)
+        if (search_words(search, cursor->at))
             cursor->word_credit += WORD_REWARD;
     }
 }
 
 static void search_here(const struct search *search, struct cursor *cursor) {
     bool uncovered = paths_longest(search->paths)->end <= cursor->at;
-    history_enter(search->history, cursor->at);
     if (uncovered)
         search_recent(search, cursor->at);
     uint32_t longest = search_keys(search, cursor->at);
@@ -82,25 +81,39 @@ static void search_here(const struct search *search, struct cursor *cursor) {
         look_for_landmarks(search, cursor);
 }
 
+/* Passes over text in which nothing matches, up to where the next landmark is due. */
+static void leap(const struct search *search, struct cursor *cursor) {
+    uint32_t end = (uint32_t)size_min(search->lookback->end, cursor->next_landmark);
+    do {
+        cursor->at += (uint32_t)size_min(cursor->misses++ / MISSES_PER_LEAP, LEAP_MAX) | 1;
+        lookback_enter_sparsely(search->lookback, cursor->at);
+    } while (cursor->at < end && !search_glimpse(search, cursor->at));
+}
+
+static bool has_custom_words(const struct search *search) {
+    return search->index && search->index->dictionary->custom_lexicons;
+}
+
 /* Within a match, the one place worth searching is where the short key takes in the byte at which
  * the match failed. What is found there goes further, and is followed backwards. */
 static void move_on(const struct search *search, struct cursor *cursor) {
     uint32_t end = paths_longest(search->paths)->end;
     uint32_t at = cursor->at;
     if (end <= at) {
-        uint32_t leap = (uint32_t)size_min(cursor->misses++ / MISSES_PER_LEAP, LEAP_MAX);
-        cursor->at += 1 + leap;
-        if (leap > 1) {
-            history_enter(search->history, at + 1);
-            history_skip(search->history, (uint32_t)size_min(cursor->at, search->history->end));
+        bool patient = cursor->misses < MISSES_BEFORE_LEAPS || has_custom_words(search);
+        if (patient) {
+            cursor->misses++;
+            cursor->at++;
+        } else {
+            leap(search, cursor);
         }
         return;
     }
     cursor->misses = 0;
-    cursor->at = end - at >= SHORT_KEY_LENGTH ? end - (SHORT_KEY_LENGTH - 1) : 0 ? at + 1 : end;
+    cursor->at = end - at >= SHORT_KEY_LENGTH ? end - (SHORT_KEY_LENGTH - 1) : end;
     if (end - at > ENTERED_HEAD + ENTERED_TAIL) {
-        history_enter(search->history, at + ENTERED_HEAD);
-        history_skip(search->history, end - ENTERED_TAIL);
+        lookback_enter(search->lookback, at + ENTERED_HEAD);
+        lookback_skip(search->lookback, end - ENTERED_TAIL);
     }
 }
 
@@ -114,32 +127,36 @@ static const struct prices *prices_for(struct parser *parser, const struct draft
     return &parser->learned_prices;
 }
 
-void parse(struct parser *parser, const struct search *search, uint32_t count,
-           struct draft *draft) {
+void parse_piece(struct parser *parser, struct search *search, uint32_t count,
+                 struct draft *draft) {
     struct paths *paths = &parser->paths;
-    uint32_t end = search->history->end;
+    search->paths = paths;
+    search->thorough = count <= 2048;
+    const uint8_t *text = search->lookback->text;
+    uint32_t end = search->lookback->end;
     uint32_t at = end - count;
     uint32_t extended = extend_last_copy(search, at, draft);
     at += extended;
     if (extended > ENTERED_TAIL)
-        history_skip(search->history, at - ENTERED_TAIL);
+        lookback_skip(search->lookback, at - ENTERED_TAIL);
     uint32_t literals_start = at - draft->trailing_literals;
     size_t known = draft_command_count(draft);
     draft->length += count;
     draft->literal_count += end - at;
-    paths->first = at;
-    prices_sum_literals((struct bytes){search->history->text + at, end - at}, paths->literal_sums);
 
     struct cursor cursor = {at, 0, at, LANDMARK_PAUSE_MIN, WORD_CREDIT_FIRST};
     while (cursor.at + 2 <= end && !draft->commands.failed) {
         uint32_t steps = draft->commands.length > 0 ? PATH_STEPS_MAX - STEPS_SPARE : FIRST_STEPS;
         paths->prices = prices_for(parser, draft);
+        paths->literal_price =
+            prices_of_literals(draft_commands(draft), draft_command_count(draft),
+                               text + literals_start, (struct bytes){text + at, end - at});
         paths_start(paths, literals_start, at, draft->recent);
         while (cursor.at + 2 <= end && paths->step_count < steps) {
             search_here(search, &cursor);
             move_on(search, &cursor);
         }
-        const struct path_step *last = paths_settle(paths, 0, &draft->commands);
+        const struct path_step *last = paths_settle(paths, &draft->commands);
         draft->recent = last->recent;
         if (last != paths->steps)
             literals_start = at = last->end;
@@ -148,5 +165,5 @@ void parse(struct parser *parser, const struct search *search, uint32_t count,
     for (size_t i = known; i < draft_command_count(draft); i++)
         draft->literal_count -= draft_commands(draft)[i].copy_length;
     draft->trailing_literals = end - literals_start;
-    history_enter_landmarks(search->history, end);
+    lookback_enter_landmarks(search->lookback, end);
 }

@@ -3,7 +3,9 @@
 
 #include "codec/brotli/encode/search.h"
 
-/* The meta-block that is being collected. It ends where the history does. */
+enum { PARSE_PIECE_MAX = 64 * 1024 };
+
+/* The meta-block that is being collected. It ends where the lookback does. */
 struct draft {
     struct buffer commands; /* of struct command */
     uint32_t length;
@@ -21,9 +23,9 @@ struct parser {
 
 void parser_init(struct parser *parser);
 
-/* Adds the last `count` bytes of the history to the draft, at most PATH_TEXT_MAX. Without memory,
- * the draft's buffer is marked as failed. */
-void parse(struct parser *parser, const struct search *search, uint32_t count, struct draft *draft);
+/* Adds the last `count` bytes of the lookback to the draft, at most PARSE_PIECE_MAX. Without
+ * memory, the draft's buffer is marked as failed. */
+void parse_piece(struct parser *parser, struct search *search, uint32_t count, struct draft *draft);
 
 static inline struct command *draft_commands(const struct draft *draft) {
     return (struct command *)draft->commands.data;

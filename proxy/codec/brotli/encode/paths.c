@@ -47,8 +47,7 @@ static inline struct junction join(const struct paths *paths, uint32_t before,
     int32_t price = paths->prices->commands[symbol];
     if (symbol >= BROTLI_FIRST_COMMAND_WITH_DISTANCE)
         price += paths->prices->distances[coded_distance_for(code, 0).symbol];
-    int32_t saved =
-        paths->literal_sums[match->end - paths->first] - paths->literal_sums[start - paths->first];
+    int32_t saved = (int32_t)((match->end - start) * paths->literal_price);
     return (struct junction){step->gain + saved - price, before, start, code};
 }
 
@@ -102,9 +101,7 @@ void paths_offer(struct paths *paths, const struct match *match) {
     keep(paths, rival);
 }
 
-const struct path_step *paths_settle(const struct paths *paths, uint32_t end,
-                                     struct buffer *commands) {
-    (void)end;
+const struct path_step *paths_settle(const struct paths *paths, struct buffer *commands) {
     uint32_t last = paths->kept[paths->kept_count - 1];
     size_t count = 0;
     for (uint32_t step = last; step != 0; step = paths->steps[step].before)

@@ -8,11 +8,7 @@
 #include "base/buffer.h"
 #include "codec/brotli/encode/prices.h"
 
-enum {
-    PATH_STEPS_MAX = 4096,
-    /* The most text that one set of paths covers. */
-    PATH_TEXT_MAX = 64 * 1024,
-};
+enum { PATH_STEPS_MAX = 4096 };
 
 /* Bytes from `start` to `end` that a copy can give. */
 struct match {
@@ -38,13 +34,12 @@ struct path_step {
 
 struct paths {
     const struct prices *prices;
-    uint32_t first;          /* the place of literal_sums[0] */
+    uint32_t literal_price;
     uint32_t literals_start; /* of the first command */
     uint32_t step_count;
     uint32_t kept_count;
     uint16_t kept[PATH_STEPS_MAX]; /* steps, by rising end and gain */
     struct path_step steps[PATH_STEPS_MAX];
-    int32_t literal_sums[PATH_TEXT_MAX + 1];
 };
 
 /* Begins with one path, which has no command and ends at `at`. */
@@ -54,10 +49,8 @@ void paths_start(struct paths *paths, uint32_t literals_start, uint32_t at,
 /* The match starts no earlier than the paths do. It is ignored if there is no room for a step. */
 void paths_offer(struct paths *paths, const struct match *match);
 
-/* Appends the commands of the best path to `commands`, and returns its last step. `end` is where
- * the meta-block ends, or 0 if it goes on. */
-const struct path_step *paths_settle(const struct paths *paths, uint32_t end,
-                                     struct buffer *commands);
+/* Appends the commands of the best path to `commands`, and returns its last step. */
+const struct path_step *paths_settle(const struct paths *paths, struct buffer *commands);
 
 static inline const struct path_step *paths_longest(const struct paths *paths) {
     return &paths->steps[paths->kept[paths->kept_count - 1]];

@@ -1,7 +1,6 @@
 #include "codec/brotli/encode/meta_block.h"
 
 enum {
-    POSTFIX_BITS_MAX = 3,
     /* With fewer, no choice is tried: it would not repay the time. */
     POSTFIX_COMMANDS_MIN = 512,
     MODE_LITERALS_MIN = 2048,

@@ -164,6 +164,6 @@ void prefix_code_write(struct bit_writer *writer, const uint32_t *counts, uint32
     }
     struct description description;
     huffman_build(&tally, CODE_BITS_MAX, code);
-    describe(&description, &tally, code, 4);
+    describe(&description, &tally, code, 6);
     write_description(writer, &description);
 }

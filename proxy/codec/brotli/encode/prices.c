@@ -1,5 +1,7 @@
 #include "codec/brotli/encode/prices.h"
 
+#include "codec/common/huffman.h"
+
 enum {
     /* Prices follow this many of the last commands. */
     COMMANDS_STUDIED = 2048,
@@ -7,7 +9,8 @@ enum {
     GUESS_WEIGHT = 64,
     /* Counts are scaled by this, so that a guess can be a fraction of one. */
     COUNT_SCALE_BITS = 10,
-    LITERALS_SAMPLED = 4096,
+    LITERALS_STUDIED_MIN = 128,
+    LITERALS_STUDIED_MAX = 1024,
 };
 
 static uint32_t command_extra_bits(uint32_t symbol) {
@@ -34,7 +37,7 @@ static uint32_t guess_distance_bits(uint32_t symbol) {
 
 void prices_guess_short(struct prices *prices) {
     for (uint32_t symbol = 0; symbol < BROTLI_COMMAND_SYMBOLS; symbol++)
-        prices->commands[symbol] = (uint16_t)((10 + command_extra_bits(symbol)) * PRICE_OF_A_BIT);
+        prices->commands[symbol] = (uint16_t)((8 + command_extra_bits(symbol)) * PRICE_OF_A_BIT);
     for (uint32_t symbol = 0; symbol < PRICED_DISTANCE_SYMBOLS; symbol++)
         prices->distances[symbol] =
             (uint16_t)(((symbol < 16 ? 6 : 6) + distance_extra_bits(symbol)) * PRICE_OF_A_BIT);
@@ -68,29 +71,30 @@ void prices_learn(struct prices *prices, const struct command *commands, size_t 
                      distance_extra_bits(symbol));
 }
 
-/* A byte's share of the text stands in for its share of the literals, which are not known yet. */
-void prices_sum_literals(struct bytes text, int32_t *sums) {
-    uint16_t counts[BROTLI_LITERAL_SYMBOLS] = {0};
-    uint16_t prices[BROTLI_LITERAL_SYMBOLS];
-    uint8_t seen[BROTLI_LITERAL_SYMBOLS + 1];
-    uint32_t seen_count = 0;
+/* Counts at most about `most` bytes, and returns how many. */
+static uint32_t sample(uint32_t *counts, struct bytes text, size_t most) {
+    /* An odd step, since the size of a record is often even. */
+    size_t step = text.length / most | 1;
     uint32_t total = 0;
-    /* Seven is the step, since records seldom have a multiple of it as their size. */
-    size_t step = text.length > 4 * LITERALS_SAMPLED ? 7 : 1;
-    for (size_t at = 0; at < text.length; at += step, total++) {
-        seen[seen_count] = text.data[at];
-        seen_count += counts[text.data[at]]++ == 0;
+    for (size_t at = 0; at < text.length; at += step, total++)
+        counts[text.data[at]]++;
+    return total;
+}
+
+uint32_t prices_of_literals(const struct command *commands, size_t count, const uint8_t *end,
+                            struct bytes coming) {
+    uint32_t counts[BROTLI_LITERAL_SYMBOLS] = {0};
+    uint32_t total = 0;
+    size_t oldest = count - size_min(count, COMMANDS_STUDIED);
+    for (size_t i = count; i-- > oldest && total < LITERALS_STUDIED_MAX;) {
+        end -= commands[i].copy_length + commands[i].insert_length;
+        total +=
+            sample(counts, (struct bytes){end, commands[i].insert_length}, LITERALS_STUDIED_MIN);
     }
-    uint32_t whole = fine_log2(total);
-    for (uint32_t byte = 0; byte < BROTLI_LITERAL_SYMBOLS; byte++)
-        prices[byte] = (uint16_t)whole;
-    for (uint32_t i = 0; i < seen_count; i++) {
-        uint32_t count = counts[seen[i]];
-        uint32_t price = ((whole - fine_log2(count)) * 12 + 5 * 256 * (16 - 12)) / 16 +
-                         2 * PRICE_OF_A_BIT / count + 0;
-        prices[seen[i]] = (uint16_t)price;
-    }
-    int32_t sum = sums[0] = 0;
-    for (size_t at = 0; at < text.length; at++)
-        sums[at + 1] = sum += prices[text.data[at]];
+    if (total < LITERALS_STUDIED_MIN)
+        total += sample(counts, coming, LITERALS_STUDIED_MAX);
+    struct tally tally;
+    huffman_tally(&tally, counts, BROTLI_LITERAL_SYMBOLS);
+    uint32_t bits = huffman_estimate(&tally) + tally.used_count * 2;
+    return (uint32_t)size_max(bits * PRICE_OF_A_BIT / total, PRICE_OF_A_BIT) * 16 / 16 + 0;
 }

@@ -21,5 +21,7 @@ void prices_guess_short(struct prices *prices);
 /* For a meta-block of which `count` commands are known, which may be none. */
 void prices_learn(struct prices *prices, const struct command *commands, size_t count);
 
-/* Sets sums[i] to the price of the first i bytes of `text` as literals, up to all of them. */
-void prices_sum_literals(struct bytes text, int32_t *sums);
+/* The mean price of a literal, going by those of the last commands, which end at `end`. If they
+ * have too few, it goes by `coming`, the text that is to be parsed. */
+uint32_t prices_of_literals(const struct command *commands, size_t count, const uint8_t *end,
+                            struct bytes coming);

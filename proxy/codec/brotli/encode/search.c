@@ -1,6 +1,10 @@
 #include "codec/brotli/encode/search.h"
 
+#include "codec/common/match_length.h"
+
 enum {
+    /* One comparison looks this far both ways. */
+    GLANCE = MATCH_STRIDE / 2,
     /* A match of this length ends the search at its place. */
     LENGTH_ENOUGH = 128,
     /* A match is followed backwards for this many times its length ahead, which bounds the work
@@ -8,99 +12,97 @@ enum {
     BACKWARD_FACTOR = 64,
 };
 
-/* Where a copy would read from. */
+/* Where a copy would read from. It stays in the window or in the dictionary: Google's decoder
+ * refuses a copy that runs from one into the other. */
 struct source {
     const uint8_t *data;
     uint32_t before; /* how many bytes before it can be copied */
     uint32_t after;  /* and from it on; 0 if there is no such source */
-    uint32_t offset; /* from the window's far end for a dictionary, else the distance */
+    uint32_t offset; /* the distance, but from the window's far end for a dictionary */
     bool in_dictionary;
 };
 
-/* How far the matches found so far at one place reach. */
-struct span {
-    uint32_t ahead;
-    uint32_t behind;
+/* A place in the text, and how far a match may reach from it. */
+struct place {
+    const uint8_t *text;
+    uint32_t at;
+    uint32_t before;
+    uint32_t after;
+    uint32_t window; /* the longest distance whose text the lookback has */
+    uint32_t position;
 };
 
-static inline uint32_t equal_ahead(const uint8_t *a, const uint8_t *b, uint32_t limit) {
-    uint32_t length = 0;
-    for (; length + 8 <= limit; length += 8) {
-        uint64_t difference = word_load(a + length) ^ word_load(b + length);
-        if (difference)
-            return length + (uint32_t)__builtin_ctzll(difference) / 8;
-    }
-    while (length < limit && a[length] == b[length])
-        length++;
-    return length;
+/* A match that covers a place. */
+struct find {
+    uint32_t ahead;
+    uint32_t behind;
+    uint32_t offset;
+    bool in_dictionary;
+};
+
+ALWAYS_INLINE struct place place_at(const struct search *search, uint32_t at) {
+    const struct lookback *lookback = search->lookback;
+    return (struct place){lookback->text + at,
+                          at,
+                          at - search->paths->steps[0].end,
+                          lookback->end - at,
+                          lesser(at - LOOKBACK_FIRST, search->window),
+                          (uint32_t)lookback_position_of(lookback, at)};
 }
 
-static inline uint32_t equal_behind(const uint8_t *a, const uint8_t *b, uint32_t limit) {
-    uint32_t length = 0;
-    for (; length + 8 <= limit; length += 8) {
-        uint64_t difference = word_load(a - length - 8) ^ word_load(b - length - 8);
-        if (difference)
-            return length + (uint32_t)__builtin_clzll(difference) / 8;
-    }
-    while (length < limit && *(a - length - 1) == *(b - length - 1))
-        length++;
-    return length;
-}
-
-/* The longest distance at `place` that means the window. */
-static inline uint32_t reach_at(const struct search *search, uint32_t place) {
-    uint64_t position = history_position_of(search->history, place);
+/* The longest distance at `at` that means the window. */
+ALWAYS_INLINE uint32_t reach_at(const struct search *search, uint32_t at) {
+    uint64_t position = lookback_position_of(search->lookback, at);
     return position < search->window ? (uint32_t)position : search->window;
 }
 
-static inline struct source window_source(const struct search *search, uint32_t at,
-                                          uint32_t distance) {
-    if (distance - 1 >= size_min(at - HISTORY_FIRST, search->window))
+ALWAYS_INLINE uint32_t prefix_length(const struct search *search) {
+    return search->index ? search->index->prefix_length : 0;
+}
+
+ALWAYS_INLINE struct source window_source(const struct place *place, uint32_t distance) {
+    if (distance - 1 >= place->window)
         return (struct source){0};
-    return (struct source){search->history->text + at - distance, at - distance - HISTORY_FIRST,
+    return (struct source){place->text - distance, place->at - distance - LOOKBACK_FIRST,
                            UINT32_MAX, distance, false};
 }
 
-/* It stays within one prefix: Google's decoder refuses a copy that runs on into the window. */
-static inline struct source dictionary_source(const struct search *search, uint32_t address) {
-    const struct brotli_dictionary *dictionary = search->index->dictionary;
-    const struct bytes *prefix = dictionary->prefixes;
-    uint32_t offset = (uint32_t)dictionary->prefix_length - address;
-    for (; address >= prefix->length; prefix++)
-        address -= (uint32_t)prefix->length;
-    return (struct source){prefix->data + address, address, (uint32_t)prefix->length - address,
-                           offset, true};
+ALWAYS_INLINE struct source dictionary_source(const struct search *search, uint32_t address) {
+    uint32_t rest = search->index->prefix_length - address;
+    return (struct source){index_prefix_at(search->index, address), address, rest, rest, true};
 }
 
-static inline struct source source_at(const struct search *search, uint32_t at, uint32_t distance) {
-    uint32_t reach = reach_at(search, at);
+ALWAYS_INLINE struct source source_at(const struct search *search, const struct place *place,
+                                      uint32_t distance) {
+    uint32_t reach = reach_at(search, place->at);
     if (distance <= reach)
-        return window_source(search, at, distance);
-    size_t prefix_length = search->index ? search->index->dictionary->prefix_length : 0;
-    if (distance - reach > prefix_length)
+        return window_source(place, distance);
+    if (distance - reach > prefix_length(search))
         return (struct source){0};
-    return dictionary_source(search, (uint32_t)prefix_length - (distance - reach));
+    return dictionary_source(search, prefix_length(search) - (distance - reach));
 }
 
-static inline uint32_t length_ahead(const struct search *search, uint32_t at,
-                                    const struct source *source) {
-    return equal_ahead(search->history->text + at, source->data,
-                       (uint32_t)size_min(source->after, search->history->end - at));
+ALWAYS_INLINE struct find measure(const struct place *place, const struct source *source) {
+    uint32_t equal = match_kernel_baseline(place->text - GLANCE, source->data - GLANCE);
+    uint32_t ahead_max = lesser(place->after, source->after);
+    uint32_t behind_max = lesser(place->before, source->before);
+    uint32_t ahead = lesser(match_equal_at_front(equal >> GLANCE), ahead_max);
+    uint32_t behind = lesser(match_equal_at_back(equal << GLANCE), behind_max);
+    if (ahead == GLANCE)
+        ahead += match_length(match_kernel_baseline, place->text + GLANCE, source->data + GLANCE,
+                              ahead_max - GLANCE);
+    if (behind == GLANCE)
+        behind +=
+            match_length_before(match_kernel_baseline, place->text - GLANCE, source->data - GLANCE,
+                                lesser(behind_max - GLANCE, ahead * BACKWARD_FACTOR));
+    return (struct find){ahead, behind, source->offset, source->in_dictionary};
 }
 
-static inline uint32_t length_behind(const struct search *search, uint32_t at,
-                                     const struct source *source, uint32_t ahead) {
-    size_t limit = size_min(source->before, at - search->paths->steps[0].end);
-    return equal_behind(search->history->text + at, source->data,
-                        (uint32_t)size_min(limit, (size_t)ahead * BACKWARD_FACTOR));
-}
-
-static inline void offer(const struct search *search, uint32_t at, const struct source *source,
-                         struct span span) {
-    struct match match = {at - span.behind, at + span.ahead, source->offset, UINT32_MAX, 0};
-    if (source->in_dictionary) {
+static void offer(const struct search *search, uint32_t at, struct find find) {
+    struct match match = {at - find.behind, at + find.ahead, find.offset, UINT32_MAX, 0};
+    if (find.in_dictionary) {
         uint32_t reach = reach_at(search, match.start);
-        match.distance += reach + span.behind;
+        match.distance += reach + find.behind;
         match.shrinks_from = match.start + (search->window - reach);
     }
     if (match.distance <= search->distance_limit)
@@ -109,119 +111,161 @@ static inline void offer(const struct search *search, uint32_t at, const struct 
 
 void search_recent(const struct search *search, uint32_t at) {
     const struct recent_distances recent = paths_longest(search->paths)->recent;
-    const uint8_t *text = search->history->text + at;
-    for (size_t age = 0; age < COUNT_OF(recent.at); age++) {
-        struct source source = source_at(search, at, recent.at[age]);
-        if (source.after < 2 || memcmp(source.data, text, 2) != 0)
-            continue;
-        uint32_t ahead = length_ahead(search, at, &source);
-        if (ahead >= 2)
-            offer(search, at, &source,
-                  (struct span){ahead, length_behind(search, at, &source, ahead)});
+    const struct place place = place_at(search, at);
+    for (size_t age = 0; age < 4; age++) {
+        struct source source = source_at(search, &place, recent.at[age]);
+        if (source.after >= 2 && memcmp(source.data, place.text, 2) == 0)
+            offer(search, at, measure(&place, &source));
     }
 }
 
-/* Sources come nearest first, so one that covers nothing new is no use. */
-static inline void try_source(const struct search *search, uint32_t at, const struct source *source,
-                              struct span *covered) {
-    uint32_t ahead = length_ahead(search, at, source);
-    if (ahead < SHORT_KEY_LENGTH)
-        return;
-    uint32_t behind = length_behind(search, at, source, ahead);
-    if (ahead <= covered->ahead && ahead + behind <= covered->ahead + covered->behind)
-        return;
-    *covered = (struct span){ahead, behind};
-    offer(search, at, source, *covered);
+/* The matches that the tables give for one place. */
+struct contest {
+    const struct search *search;
+    struct place place;
+    int32_t best_score;
+    struct find best;
+};
+
+/* A byte ahead is one more covered. A byte behind may only be taken from another match. */
+ALWAYS_INLINE void compete(struct contest *contest, const struct source *source) {
+    struct find find = measure(&contest->place, source);
+    int32_t score = (int32_t)(8 * find.ahead + 4 * find.behind -
+                              2 * floor_log2(source->offset +
+                                             (source->in_dictionary ? contest->place.window : 0)));
+    if (contest->search->thorough && find.ahead >= SHORT_KEY_LENGTH &&
+        (score > contest->best_score || find.ahead > contest->best.ahead))
+        offer(contest->search, contest->place.at, find);
+    bool better = score > contest->best_score;
+    contest->best_score = better ? score : contest->best_score;
+    contest->best.ahead = better ? find.ahead : contest->best.ahead;
+    contest->best.behind = better ? find.behind : contest->best.behind;
+    contest->best.offset = better ? find.offset : contest->best.offset;
+    contest->best.in_dictionary = better ? find.in_dictionary : contest->best.in_dictionary;
 }
 
-static inline void try_window(const struct search *search, uint32_t at, struct table_hits hits,
-                              struct span *covered) {
-    uint32_t position = (uint32_t)history_position_of(search->history, at);
-    while (hits.marks && covered->ahead < LENGTH_ENOUGH) {
-        struct source source = window_source(search, at, position - table_next_hit(&hits));
+ALWAYS_INLINE void try_window(struct contest *contest, struct table_hits hits) {
+    while (hits.marks && contest->best.ahead < LENGTH_ENOUGH) {
+        struct source source =
+            window_source(&contest->place, contest->place.position - table_next_hit(&hits));
         if (source.after > 0)
-            try_source(search, at, &source, covered);
+            compete(contest, &source);
     }
 }
 
-static inline void try_dictionary(const struct search *search, uint32_t at, struct table_hits hits,
-                                  struct span *covered) {
-    while (hits.marks && covered->ahead < LENGTH_ENOUGH) {
-        struct source source = dictionary_source(search, table_next_hit(&hits));
-        try_source(search, at, &source, covered);
+ALWAYS_INLINE void try_dictionary(struct contest *contest, struct table_hits hits) {
+    while (hits.marks && contest->best.ahead < LENGTH_ENOUGH) {
+        struct source source = dictionary_source(contest->search, table_next_hit(&hits));
+        compete(contest, &source);
     }
-}
-
-static bool has_prefixes(const struct search *search) {
-    return search->index && search->index->dictionary->prefix_length > 0;
 }
 
 uint32_t search_keys(const struct search *search, uint32_t at) {
-    const uint8_t *key = search->history->text + at;
-    const uint64_t hashes[] = {hash_of(key, SHORT_KEY_LENGTH), hash_of(key, LONG_KEY_LENGTH)};
-    struct span covered = {0};
-    for (enum key kind = KEY_SHORT; kind <= KEY_LONG; kind++)
-        try_window(search, at, table_find(&search->history->tables[kind], hashes[kind]), &covered);
-    for (enum key kind = KEY_SHORT; kind <= KEY_LONG && has_prefixes(search); kind++)
-        try_dictionary(search, at, table_find(&search->index->tables[kind], hashes[kind]),
-                       &covered);
-    return covered.ahead;
+    struct contest contest = {search, place_at(search, at), INT32_MIN, {0}};
+    const struct table *own = search->lookback->tables;
+    const struct table *shared = prefix_length(search) > 0 ? search->index->tables : NULL;
+    uint64_t short_hash = hash_of(contest.place.text, SHORT_KEY_LENGTH);
+    uint64_t long_hash = hash_of(contest.place.text, LONG_KEY_LENGTH);
+    __builtin_prefetch(table_row_of(&own[KEY_SHORT], short_hash));
+    __builtin_prefetch(table_row_of(&own[KEY_LONG], long_hash));
+    if (shared) {
+        __builtin_prefetch(table_row_of(&shared[KEY_SHORT], short_hash));
+        __builtin_prefetch(table_row_of(&shared[KEY_LONG], long_hash));
+    }
+    lookback_enter(search->lookback, at);
+
+    uint64_t few = search->thorough ? UINT64_MAX : (1ULL << 8 * 6) - 1;
+    struct table_hits hits = table_find(&own[KEY_LONG], long_hash);
+    hits.marks &= few;
+    try_window(&contest, hits);
+    if (shared) {
+        hits = table_find(&shared[KEY_LONG], long_hash);
+        hits.marks &= few;
+        try_dictionary(&contest, hits);
+    }
+    if (search->thorough || contest.best.ahead < LONG_KEY_LENGTH) {
+        try_window(&contest, table_find(&own[KEY_SHORT], short_hash));
+        if (shared)
+            try_dictionary(&contest, table_find(&shared[KEY_SHORT], short_hash));
+    }
+    if (!search->thorough && contest.best.ahead >= SHORT_KEY_LENGTH)
+        offer(search, at, contest.best);
+    return contest.best.ahead;
+}
+
+static bool starts_alike(const struct place *place, struct source source) {
+    return source.after > 0 && memcmp(source.data, place->text, SHORT_KEY_LENGTH) == 0;
+}
+
+bool search_glimpse(const struct search *search, uint32_t at) {
+    const struct place place = place_at(search, at);
+    uint64_t hash = hash_of(place.text, SHORT_KEY_LENGTH);
+    struct table_hits hits = table_find(&search->lookback->tables[KEY_SHORT], hash);
+    while (hits.marks)
+        if (starts_alike(&place, window_source(&place, place.position - table_next_hit(&hits))))
+            return true;
+    if (prefix_length(search) > 0)
+        hits = table_find(&search->index->tables[KEY_SHORT], hash);
+    while (hits.marks)
+        if (starts_alike(&place, dictionary_source(search, table_next_hit(&hits))))
+            return true;
+    return false;
 }
 
 bool search_words(const struct search *search, uint32_t at) {
     struct word_match words[WORD_MATCHES_MAX];
-    size_t count = word_index_find(&search->index->words, search->history->text,
-                                   search->paths->steps[0].end, at, search->history->end, words);
+    size_t count = word_index_find(&search->index->words, search->lookback->text,
+                                   search->paths->steps[0].end, at, search->lookback->end, words);
+    uint32_t steps = search->paths->step_count;
     for (size_t i = 0; i < count; i++) {
-        size_t distance = reach_at(search, words[i].start) +
-                          search->index->dictionary->prefix_length + 1 + words[i].id;
+        size_t distance =
+            (size_t)reach_at(search, words[i].start) + prefix_length(search) + 1 + words[i].id;
         if (distance <= search->distance_limit)
             paths_offer(search->paths,
                         &(struct match){words[i].start, words[i].end, (uint32_t)distance,
                                         UINT32_MAX, words[i].word_length});
     }
-    return count > 0;
+    return search->paths->step_count > steps;
 }
 
 /* `*reached` is the end of the longest match so far. Only one that passes it is offered. */
-static void try_landmark(const struct search *search, uint32_t at, struct source source,
-                         uint32_t *reached) {
-    uint32_t known = (uint32_t)size_max(*reached, at) - at;
-    if (source.after <= known || *reached == search->history->end ||
-        source.data[known] != search->history->text[at + known])
+static void try_landmark(const struct search *search, const struct place *place,
+                         struct source source, uint32_t *reached) {
+    uint32_t known = (uint32_t)size_max(*reached, place->at) - place->at;
+    if (known >= lesser(source.after, place->after) || source.data[known] != place->text[known])
         return;
-    uint32_t ahead = length_ahead(search, at, &source);
-    if (ahead < LANDMARK_LENGTH || ahead <= known)
+    struct find find = measure(place, &source);
+    if (find.ahead < LANDMARK_LENGTH || find.ahead <= known)
         return;
-    *reached = at + ahead;
-    offer(search, at, &source, (struct span){ahead, length_behind(search, at, &source, ahead)});
+    *reached = place->at + find.ahead;
+    offer(search, place->at, find);
 }
 
 static void look_up_landmark(const struct search *search, const struct landmark *landmark,
                              uint32_t *reached) {
-    const struct history *history = search->history;
-    uint32_t at = (uint32_t)(landmark->start - history->text);
-    uint32_t position = (uint32_t)history_position_of(history, at);
+    const struct table *own = &search->lookback->tables[KEY_LANDMARK];
+    const struct place place =
+        place_at(search, (uint32_t)(landmark->start - search->lookback->text));
     struct table_hits hits = {0};
-    if (history->tables[KEY_LANDMARK].rows)
-        hits = table_find(&history->tables[KEY_LANDMARK], landmark->hash);
+    if (own->rows)
+        hits = table_find(own, landmark->hash);
     while (hits.marks)
-        try_landmark(search, at, window_source(search, at, position - table_next_hit(&hits)),
+        try_landmark(search, &place, window_source(&place, place.position - table_next_hit(&hits)),
                      reached);
-    if (has_prefixes(search))
+    if (prefix_length(search) > 0)
         hits = table_find(&search->index->tables[KEY_LANDMARK], landmark->hash);
     while (hits.marks)
-        try_landmark(search, at, dictionary_source(search, table_next_hit(&hits)), reached);
+        try_landmark(search, &place, dictionary_source(search, table_next_hit(&hits)), reached);
 }
 
 bool search_landmarks(const struct search *search, uint32_t at) {
-    if (at + LANDMARK_SPACING + LANDMARK_LENGTH + 8 > search->history->end ||
-        (!search->history->tables[KEY_LANDMARK].rows && !has_prefixes(search)))
+    if (at + LANDMARK_SPACING + LANDMARK_LENGTH + 8 > search->lookback->end ||
+        (!search->lookback->tables[KEY_LANDMARK].rows && prefix_length(search) == 0))
         return false;
-    history_enter_landmarks(search->history, at);
+    lookback_enter_landmarks(search->lookback, at);
     uint32_t reached = 0;
     for (uint32_t phase = 0; phase < 8; phase++) {
-        struct landmark landmark = landmark_at(search->history->text + at + phase);
+        struct landmark landmark = landmark_at(search->lookback->text + at + phase);
         for (uint32_t moved = 0; moved < LANDMARK_SPACING; moved += 8) {
             look_up_landmark(search, &landmark, &reached);
             landmark_move(&landmark, 8);
@@ -232,10 +276,11 @@ bool search_landmarks(const struct search *search, uint32_t at) {
 
 uint32_t search_onward(const struct search *search, uint32_t start, uint32_t distance,
                        uint32_t at) {
-    struct source source = source_at(search, start, distance);
-    if (source.after <= at - start)
+    const struct place place = place_at(search, start);
+    struct source source = source_at(search, &place, distance);
+    uint32_t done = at - start;
+    if (source.after <= done)
         return 0;
-    source.data += at - start;
-    source.after -= at - start;
-    return length_ahead(search, at, &source);
+    return match_length(match_kernel_baseline, place.text + done, source.data + done,
+                        lesser(source.after, place.after) - done);
 }

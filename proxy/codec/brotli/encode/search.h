@@ -1,16 +1,18 @@
 /* Finds matches in the window and in the dictionary, and offers them to the paths. */
 #pragma once
 
-#include "codec/brotli/encode/history.h"
 #include "codec/brotli/encode/index_parts.h"
+#include "codec/brotli/encode/lookback.h"
 #include "codec/brotli/encode/paths.h"
 
 struct search {
-    struct history *history;          /* the text ends where the history does */
+    struct lookback *lookback;        /* the text ends where the lookback does */
     const struct brotli_index *index; /* may be NULL */
     struct paths *paths;
     uint32_t window;
     uint32_t distance_limit;
+    /* Offers every match that might be of use, and not only the likeliest. */
+    bool thorough;
 };
 
 /* Each of these looks for matches that cover the place `at`, and follows them both ways. */
@@ -19,10 +21,13 @@ struct search {
 void search_recent(const struct search *search, uint32_t at);
 /* Under the short and the long key. Returns how far the longest reaches, or 0. */
 uint32_t search_keys(const struct search *search, uint32_t at);
-/* Returns whether there was one. */
+/* Returns whether one was of use. */
 bool search_words(const struct search *search, uint32_t at);
 /* Also tries the next LANDMARK_SPACING places. Returns whether there was one. */
 bool search_landmarks(const struct search *search, uint32_t at);
+
+/* Whether search_keys is likely to find anything. It is much quicker, and enters nothing. */
+bool search_glimpse(const struct search *search, uint32_t at);
 
 /* How much further a copy could go that began at `start` and has come as far as `at`. */
 uint32_t search_onward(const struct search *search, uint32_t start, uint32_t distance, uint32_t at);

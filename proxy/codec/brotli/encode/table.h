@@ -1,4 +1,4 @@
-/* A hash table that keeps the last eight numbers put in each row. Beside each is a byte of its
+/* A hash table that keeps the last six numbers put in each row. Beside each is a byte of its
  * hash, so that most wrong ones are never looked at. What it gives back must still be checked:
  * nothing is ever removed. */
 #pragma once
@@ -6,7 +6,8 @@
 #include "base/bytes.h"
 #include "codec/common/word.h"
 
-enum { TABLE_WAYS = 8 };
+/* A row is then half a cache line. */
+enum { TABLE_WAYS = 6 };
 
 struct table_row {
     uint64_t tags;
@@ -59,17 +60,15 @@ static inline uint64_t table_tag_of(uint64_t hash) {
 
 static inline void table_put(const struct table *table, uint64_t hash, uint32_t value) {
     struct table_row *row = table_row_of(table, hash);
-    uint32_t older[2][4];
-    memcpy(older[0], row->values, sizeof older[0]);
-    memcpy(older[1], row->values + 3, sizeof older[1]);
-    memcpy(row->values + 1, older[0], sizeof older[0]);
-    memcpy(row->values + 4, older[1], sizeof older[1]);
+    uint32_t older[TABLE_WAYS - 1];
+    memcpy(older, row->values, sizeof older);
+    memcpy(row->values + 1, older, sizeof older);
     row->values[0] = value;
     row->tags = row->tags << 8 | table_tag_of(hash);
 }
 
 static inline struct table_hits table_find(const struct table *table, uint64_t hash) {
-    const uint64_t ones = 0x0101010101010101U;
+    const uint64_t ones = 0x010101010101U; /* one for each way */
     const struct table_row *row = table_row_of(table, hash);
     uint64_t difference = row->tags ^ table_tag_of(hash) * ones;
     return (struct table_hits){row->values, (difference - ones) & ~difference & ones << 7};

@@ -13,7 +13,7 @@ enum {
     INDEX_BITS = 15,
     TRANSFORM_BITS = 8,
     /* With this many more rows than bodies would fill, hardly one is pushed out. */
-    BODIES_PER_ROW = 3,
+    BODIES_PER_ROW = 2,
     LENGTHS_PER_ROW_BITS = 1,
 };
 

@@ -2,7 +2,7 @@
  * written to compile into few branches. */
 #pragma once
 
-#include "codec/deflate/fast/match_length.h"
+#include "codec/common/match_length.h"
 #include "codec/deflate/fast/parse.h"
 
 _Static_assert((int)PARSE_MARGIN >= MATCH_STRIDE && (int)HISTORY_MARGIN >= MATCH_STRIDE,

@@ -64,6 +64,17 @@ static inline uint32_t match_kernel_neon(const uint8_t *a, const uint8_t *b) {
 
 #endif
 
+/* The best kernel that every processor of the architecture has. */
+static inline uint32_t match_kernel_baseline(const uint8_t *a, const uint8_t *b) {
+#if defined(__x86_64__)
+    return match_kernel_sse2(a, b);
+#elif defined(__aarch64__)
+    return match_kernel_neon(a, b);
+#else
+    return match_kernel_portable(a, b);
+#endif
+}
+
 static inline uint32_t lesser(uint32_t a, uint32_t b) {
     return a < b ? a : b;
 }
