@@ -85,7 +85,27 @@ static bool is_apple(const struct head *request) {
  * fragments. `product` is a User-Agent or a Server field. */
 static bool trips_on_control_frames(struct bytes product) {
     return bytes_contain(product, "aiohttp") || bytes_contain(product, "Tornado") ||
-           bytes_contain(product, "hypercorn");
+           bytes_contain(product, "hypercorn") || bytes_contain(product, "Jetty");
+}
+
+/* Its client begins its fields with Pragma, and has no User-Agent unless its application adds one.
+ * A wrong guess costs a few bytes on each message that does not shrink. */
+static bool may_be_libwebsockets(const struct head *request) {
+    struct bytes fields = head_fields(request);
+    struct field first;
+    if (head_next_field(&fields, &first) && bytes_match(first.name, "Pragma"))
+        return true;
+    return head_value(request, "Pragma").length > 0 &&
+           head_value(request, "User-Agent").length == 0;
+}
+
+static void note_quirks(const struct head *request, const struct head *response,
+                        struct plan *plan) {
+    struct quirks *client = &plan->client.quirks;
+    client->compressed_only = may_be_libwebsockets(request);
+    client->unbroken_compressed_only = trips_on_control_frames(head_value(request, "User-Agent"));
+    plan->upstream.quirks.unbroken_compressed_only =
+        trips_on_control_frames(head_value(response, "Server"));
 }
 
 static void answer_client(const struct policy *policy, const struct head *request,
@@ -99,7 +119,7 @@ static void answer_client(const struct policy *policy, const struct head *reques
     }
     if (plan->client.receive.kind == CODEC_DEFLATE && is_apple(request)) {
         /* Safari 15 fails on compressed fragments, and ignores limits on its own compression. */
-        plan->client.whole_compressed_only = true;
+        plan->client.quirks.whole_compressed_only = true;
         plan->client.receive.takeover = true;
         plan->client.receive.window_bits = WINDOW_BITS_MAX;
     }
@@ -155,9 +175,6 @@ const char *negotiate_answer(const struct policy *policy, const struct head *req
         describe_tunnel(response, plan);
     else if (compresses_client(policy->mode))
         answer_client(policy, request, plan);
-    plan->client.unbroken_compressed_only =
-        trips_on_control_frames(head_value(request, "User-Agent"));
-    plan->upstream.unbroken_compressed_only =
-        trips_on_control_frames(head_value(response, "Server"));
+    note_quirks(request, response, plan);
     return NULL;
 }

@@ -10,9 +10,7 @@ void pipe_init(struct pipe *pipe, struct pipe_shared *shared, const struct pipe_
         .state = plan->verbatim ? PIPE_VERBATIM : PIPE_OPEN,
         .reader = {shared, plan->verbatim ? &lenient : tuning, plan->from,
                    .from_client = plan->from_client},
-        .writer = {shared, tuning, plan->to, .masks = plan->from_client,
-                   .whole_compressed_only = plan->whole_compressed_only,
-                   .unbroken_compressed_only = plan->unbroken_compressed_only},
+        .writer = {shared, tuning, plan->to, .masks = plan->from_client, .quirks = plan->quirks},
     };
 }
 

@@ -8,11 +8,10 @@
 
 struct pipe_plan {
     bool from_client;
-    bool verbatim;                 /* the owner passes the bytes on itself, and calls pipe_watch */
-    struct codec_terms from;       /* how the source leg sends */
-    struct codec_terms to;         /* how the other leg is sent to */
-    bool whole_compressed_only;    /* the other leg cannot join compressed fragments */
-    bool unbroken_compressed_only; /* it cannot take a control frame between them */
+    bool verbatim;           /* the owner passes the bytes on itself, and calls pipe_watch */
+    struct codec_terms from; /* how the source leg sends */
+    struct codec_terms to;   /* how the other leg is sent to */
+    struct quirks quirks;    /* of the other leg's peer */
 };
 
 enum pipe_state {

@@ -131,8 +131,8 @@ static enum encode_result encode(struct writer *writer, struct bytes piece, bool
 }
 
 static bool must_compress(const struct writer *writer, size_t length) {
-    return writer->tuning->always_compress && writer->terms.kind == CODEC_DEFLATE &&
-           length >= writer->tuning->min_size;
+    bool wanted = writer->tuning->always_compress && length >= writer->tuning->min_size;
+    return writer->terms.kind == CODEC_DEFLATE && (wanted || writer->quirks.compressed_only);
 }
 
 static enum encode_result encode_whole(struct writer *writer, struct bytes message,
@@ -170,8 +170,8 @@ static bool encode_held(struct writer *writer, bool last) {
 }
 
 static bool may_compress_fragments(const struct writer *writer) {
-    return !writer->whole_compressed_only &&
-           !(writer->unbroken_compressed_only && writer->interruptible);
+    return !writer->quirks.whole_compressed_only &&
+           !(writer->quirks.unbroken_compressed_only && writer->interruptible);
 }
 
 /* Decides how a message of several pieces travels, once it has ended or outgrown `max_buffer`. */

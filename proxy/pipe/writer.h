@@ -5,6 +5,7 @@
 #pragma once
 
 #include "pipe/piece.h"
+#include "pipe/quirks.h"
 #include "pipe/shared.h"
 #include "pipe/tuning.h"
 
@@ -21,8 +22,7 @@ struct writer {
     const struct pipe_tuning *tuning;
     struct codec_terms terms;
     bool masks;
-    bool whole_compressed_only;    /* the peer cannot join compressed fragments */
-    bool unbroken_compressed_only; /* it cannot take a control frame between them */
+    struct quirks quirks;
 
     bool continuing;    /* the next data frame is a continuation */
     bool interruptible; /* the source has frames of this message to come, so maybe a ping first */

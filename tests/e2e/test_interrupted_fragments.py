@@ -1,4 +1,4 @@
-"""aiohttp, Tornado and Hypercorn fail on a ping between the fragments of a compressed message."""
+"""Some libraries fail on a ping between the fragments of a compressed message."""
 
 import pytest
 
@@ -35,7 +35,8 @@ def toward(start_rig):
     ("User-Agent", "Go-http-client/1.1", True),
     ("Server", "TornadoServer/6.2", False),
     ("Server", "hypercorn-h11", False),
-    ("Server", "Jetty(9.4.57)", True),
+    ("Server", "Jetty(9.4.57)", False),
+    ("Server", "AutobahnPython/22.7.1", True),
 ])
 def test_only_they_get_plain_fragments_where_a_ping_may_come(toward, field, product, compressed):
     sender, receiver = toward(field, product)

@@ -6,6 +6,7 @@ from harness import KIB
 from harness.deflate import DEFLATE, Deflater
 from harness.frames import RSV1, TEXT, Frame, binary, text
 from harness.heads import request, response, upgrade_request, upgrade_response
+from harness.peer import deliver
 from harness.rig import await_upgrade, error_line, finish_upgrade
 from harness.streams import noise, prose, ticks
 
@@ -13,6 +14,7 @@ DRAFT_76 = request(headers=[("Upgrade", "WebSocket"), ("Connection", "Upgrade"),
                             ("Sec-WebSocket-Key1", "4 @1  46546xW%0l 1 5"),
                             ("Sec-WebSocket-Key2", "12998 5 Y3 1  .P00")])
 DRAFT_76_KEY = b"\r\n\x00\xffkey3"
+PRAGMA = ("Pragma", "no-cache")
 
 
 @pytest.mark.parametrize("line, forwarded", [
@@ -95,6 +97,19 @@ def test_always_compress_serves_a_peer_that_takes_no_plain_message(pipe, level):
         sender.send(binary(content))
         receiver.expect(binary(content))
     assert all(frame.compressed for frame in receiver.frames)
+
+
+@pytest.mark.parametrize("before, after, compressed", [
+    ([PRAGMA], [("User-Agent", "meter/1")], True),
+    ([], [PRAGMA], True),
+    ([], [PRAGMA, ("User-Agent", "Mozilla/5.0 Firefox/128.0")], False),
+], ids=["named_by_its_application", "behind_nginx", "browser"])
+def test_a_libwebsockets_client_gets_no_plain_message(relay, before, after, compressed):
+    request = upgrade_request(DEFLATE, headers=after)
+    request.headers[:0] = before
+    client, server = relay(request=request, min_size=100, max_buffer="16k")
+    for message in text(""), text("short"), binary(noise(500)), binary(noise(40 * KIB)):
+        assert deliver(server, client, [message])[0].compressed == compressed
 
 
 def test_always_compress_lets_a_stream_of_tiny_messages_shrink(relay):

@@ -49,8 +49,9 @@ static void expect_leg(struct agreement leg, const char *expected) {
     assert_int_equal(leg.send.kind, leg.receive.kind);
     if (leg.send.kind != CODEC_NONE)
         buffer_print(&text, "send %d%s%s, receive %d%s", leg.send.window_bits,
-                     leg.send.takeover ? "" : " reset", leg.whole_compressed_only ? " whole" : "",
-                     leg.receive.window_bits, leg.receive.takeover ? "" : " reset");
+                     leg.send.takeover ? "" : " reset",
+                     leg.quirks.whole_compressed_only ? " whole" : "", leg.receive.window_bits,
+                     leg.receive.takeover ? "" : " reset");
     assert_text_equal(buffer_bytes(&text), expected ? expected : "");
     buffer_release(&text);
 }

@@ -167,8 +167,7 @@ static void start_pipe(struct leg *from, const struct agreement *source,
         .verbatim = relay->exchange->plan.verbatim,
         .from = source->receive,
         .to = sink->send,
-        .whole_compressed_only = sink->whole_compressed_only,
-        .unbroken_compressed_only = sink->unbroken_compressed_only,
+        .quirks = sink->quirks,
     };
     pipe_init(&from->pipe, relay->worker->pipes, &relay->settings->tuning, &plan);
     from->extensions = copy_for_log(buffer_bytes(answer));

@@ -16,7 +16,7 @@ struct terms_choices {
 
 struct choices {
     struct terms_choices from, to;
-    uint8_t from_client, verbatim, whole_compressed_only;
+    uint8_t from_client, verbatim, quirks;
     uint8_t level, check_utf8, min_size, max_message, max_buffer;
     uint8_t rests; /* a bit for each of eight parts in turn */
     struct splits splits;
@@ -36,9 +36,11 @@ static struct codec_terms terms_of(struct terms_choices choices) {
 }
 
 static struct pipe_plan plan_of(const struct choices *choices) {
-    return (struct pipe_plan){choices->from_client % 2, choices->verbatim % 4 == 1,
-                              terms_of(choices->from), terms_of(choices->to),
-                              choices->whole_compressed_only % 2};
+    return (struct pipe_plan){choices->from_client % 2,
+                              choices->verbatim % 4 == 1,
+                              terms_of(choices->from),
+                              terms_of(choices->to),
+                              {choices->quirks & 1, choices->quirks & 2, choices->quirks & 4}};
 }
 
 static struct pipe_tuning tuning_of(const struct choices *choices) {
