@@ -23,6 +23,7 @@ endforeach()
 add_subdirectory(bench)
 add_subdirectory(fuzz)
 add_subdirectory(google_brotli)
+add_subdirectory(highwayhash)
 
 # The `reference` target writes the option table into the pages that list it.
 add_library(reference_pages STATIC reference/pages.c)

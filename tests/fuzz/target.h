@@ -16,6 +16,7 @@ extern const struct fuzz_target brotli_dictionary_target;
 extern const struct fuzz_target brotli_stream_target;
 extern const struct fuzz_target capture_target;
 extern const struct fuzz_target config_target;
+extern const struct fuzz_target container_target;
 extern const struct fuzz_target encoder_target;
 extern const struct fuzz_target exchange_target;
 extern const struct fuzz_target pipe_target;

@@ -48,6 +48,10 @@ struct brotli_dictionary {
 /* Serialized if the file starts with 91 00. */
 enum brotli_dictionary_kind brotli_dictionary_kind_of(struct bytes file);
 
+static inline const char *brotli_dictionary_kind_name(enum brotli_dictionary_kind kind) {
+    return kind == BROTLI_DICTIONARY_RAW ? "raw" : "serialized";
+}
+
 /* With nothing attached, which is plain RFC 7932. NULL without memory. */
 struct brotli_dictionary *brotli_dictionary_new(void);
 /* NULL is ignored. */

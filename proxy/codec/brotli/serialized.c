@@ -1,8 +1,10 @@
 #include "codec/brotli/serialized.h"
 
+#include "codec/brotli/varint.h"
+
 #include <stdlib.h>
 
-enum { LISTS_MAX = 64, SIZE_BITS_MAX = 15, VARINT_BYTES_MAX = 9 };
+enum { LISTS_MAX = 64, SIZE_BITS_MAX = 15 };
 
 /* The index after the last custom list means the built-in one, so that is kept there. */
 struct lists {
@@ -19,16 +21,9 @@ static const uint8_t *take(struct bytes *file, size_t count) {
 
 static const char *read_prefix(struct bytes *file, struct bytes *prefix) {
     uint64_t length = 0;
-    for (unsigned i = 0;; i++) {
-        if (i == VARINT_BYTES_MAX)
-            return "the length of its LZ77 prefix has more than 63 bits";
-        const uint8_t *byte = take(file, 1);
-        if (!byte)
-            return "it ends within the length of its LZ77 prefix";
-        length |= (uint64_t)(*byte & 0x7f) << 7 * i;
-        if (*byte < 0x80)
-            break;
-    }
+    if (!varint_take(file, &length))
+        return file->length < VARINT_MAX ? "it ends within the length of its LZ77 prefix"
+                                         : "the length of its LZ77 prefix has more than 63 bits";
     if (length > BROTLI_PREFIX_LENGTH_MAX)
         return "its LZ77 prefix is larger than 1 GiB";
     *prefix = bytes_take(file, length);
