@@ -11,7 +11,7 @@ void print_output(struct bytes bytes, struct buffer *error) {
         buffer_print(error, "cannot write to standard output: %s", strerror(errno));
 }
 
-bool print_error(const struct buffer *error) {
+bool report_error(const struct buffer *error) {
     struct bytes line = error->failed ? BYTES("out of memory") : buffer_bytes(error);
     if (line.length > 0)
         fprintf(stderr, "wspress: %.*s\n", (int)line.length, (const char *)line.data);

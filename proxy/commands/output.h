@@ -7,4 +7,4 @@
 void print_output(struct bytes bytes, struct buffer *error);
 
 /* Prints `error` as a line on standard error. Returns false if there is none. */
-bool print_error(const struct buffer *error);
+bool report_error(const struct buffer *error);

@@ -8,7 +8,8 @@
 #include <unistd.h>
 
 static const struct subcommand *const subcommands[] = {
-    NULL,
+    &encode_subcommand, &decode_subcommand, &pack_subcommand,
+    &list_subcommand,   &unpack_subcommand, NULL,
 };
 
 static void print_help(struct job *job) {
@@ -53,7 +54,7 @@ enum exit_status command_brotli(struct config_source source) {
         print_output(BYTES("wspress " WSPRESS_VERSION "\n"), &job.error);
     else
         job_refuse(&job, "expected a command after brotli (wspress brotli --help lists them)");
-    bool failed = print_error(&job.error);
+    bool failed = report_error(&job.error) || job.has_carried_on;
     bool is_misused = job.is_misused && !job.error.failed;
     if (job.stop_signals >= 0)
         close(job.stop_signals);

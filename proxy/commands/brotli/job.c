@@ -1,6 +1,7 @@
 #include "commands/brotli/job.h"
 
 #include "commands/amounts.h"
+#include "commands/output.h"
 #include "commands/stop_signals.h"
 #include "config/spelling.h"
 
@@ -9,6 +10,7 @@
 #include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { READ_SIZE = 256 * 1024, REASON_MOST = 1024 };
@@ -46,6 +48,27 @@ bool job_lacks_memory(struct job *job) {
     return job_fail(job, NULL, "out of memory");
 }
 
+void job_carry_on(struct job *job) {
+    progress_erase(&job->progress);
+    job->has_carried_on |= report_error(&job->error);
+    buffer_clear(&job->error);
+}
+
+void job_note(struct job *job, const char *subject, const char *text) {
+    struct buffer line = {0};
+    append_escaped(&line, bytes_of(subject));
+    buffer_print(&line, ": %s", text);
+    progress_erase(&job->progress);
+    report_error(&line);
+    buffer_release(&line);
+}
+
+void job_show_progress(struct job *job, const char *verb, uint64_t done, uint64_t whole) {
+    if (progress_is_due(&job->progress))
+        progress_show(&job->progress, verb, whole > 0 ? (double)done / (double)whole : -1, "%s",
+                      amount_size(done).text);
+}
+
 bool job_catch_signals(struct job *job) {
     if (job->stop_signals < 0)
         job->stop_signals = catch_stop_signals();
@@ -55,9 +78,11 @@ bool job_catch_signals(struct job *job) {
 /* Waits for `fd`, unless it is -1. */
 static bool await(struct job *job, int fd) {
     struct pollfd watched[] = {{job->stop_signals, POLLIN, 0}, {fd, POLLIN, 0}};
-    if (poll(watched, COUNT_OF(watched), fd < 0 ? 0 : -1) > 0 && watched[0].revents)
-        return job_fail(job, NULL, "interrupted");
-    return !job_has_failed(job);
+    if (job_has_failed(job))
+        return false;
+    job->is_interrupted =
+        poll(watched, COUNT_OF(watched), fd < 0 ? 0 : -1) > 0 && watched[0].revents;
+    return !job->is_interrupted || job_fail(job, NULL, "interrupted");
 }
 
 bool job_goes_on(struct job *job) {
@@ -71,28 +96,47 @@ ssize_t job_read(struct job *job, int fd, const char *name, void *into, size_t s
             return count;
         if (errno != EINTR && errno != EAGAIN)
             job_fail_system(job, name);
-        if (job_has_failed(job))
-            break;
     }
     return -1;
 }
 
-bool job_read_file(struct job *job, const char *path, size_t most, struct buffer *content) {
-    /* Opening a FIFO would wait where no signal is noticed. */
+int job_open(struct job *job, const char *path) {
     int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
     if (fd < 0)
-        return job_fail_system(job, path);
-    size_t start = content->length;
-    ssize_t count = 1;
-    while (count > 0 && content->length - start <= most) {
-        uint8_t *end = buffer_reserve(content, READ_SIZE);
-        count = end ? job_read(job, fd, path, end, READ_SIZE) : -1;
-        content->length += count > 0 ? (size_t)count : 0;
+        job_fail_system(job, path);
+    return fd;
+}
+
+uint64_t job_size_of(int fd) {
+    struct stat status;
+    return fstat(fd, &status) == 0 && S_ISREG(status.st_mode) ? (uint64_t)status.st_size : 0;
+}
+
+bool job_read_up_to(struct job *job, int fd, const char *name, size_t most,
+                    struct buffer *content) {
+    while (most > 0) {
+        size_t size = size_min(most, READ_SIZE);
+        uint8_t *end = buffer_reserve(content, size);
+        if (!end)
+            return job_lacks_memory(job);
+        ssize_t count = job_read(job, fd, name, end, size);
+        if (count <= 0)
+            return count == 0;
+        content->length += (size_t)count;
+        most -= (size_t)count;
     }
+    return true;
+}
+
+bool job_read_file(struct job *job, const char *path, size_t most, struct buffer *content) {
+    int fd = job_open(job, path);
+    if (fd < 0)
+        return false;
+    size_t start = content->length;
+    if (job_size_of(fd) > most ||
+        (job_read_up_to(job, fd, path, most + (most < SIZE_MAX), content) &&
+         content->length - start > most))
+        job_fail(job, path, "is larger than %s", amount_size(most).text);
     close(fd);
-    if (content->failed)
-        return job_lacks_memory(job);
-    if (count > 0)
-        return job_fail(job, path, "is larger than %s", amount_size(most).text);
-    return count == 0;
+    return !job_has_failed(job);
 }

@@ -15,6 +15,8 @@ struct job {
     int stop_signals;    /* -1 until job_catch_signals */
     struct buffer error; /* one line; setting its `failed` means "out of memory" */
     bool is_misused;     /* the error is one of usage */
+    bool has_carried_on; /* past an error, so it will have failed */
+    bool is_interrupted; /* the error is that of a signal */
 };
 
 bool job_has_failed(const struct job *job);
@@ -27,6 +29,14 @@ bool job_fail_system(struct job *job, const char *subject);
 bool job_refuse(struct job *job, const char *reason);
 bool job_lacks_memory(struct job *job);
 
+/* Prints the error and forgets it, for a job that has other things to do. */
+void job_carry_on(struct job *job);
+/* Prints a line about `subject` that is no error. */
+void job_note(struct job *job, const char *subject, const char *text);
+
+/* Shows, if it is time to, that `done` bytes are done. `whole` is 0 if it is unknown. */
+void job_show_progress(struct job *job, const char *verb, uint64_t done, uint64_t whole);
+
 /* From now on SIGINT and SIGTERM make job_goes_on and job_read fail, so that the job can tidy up.
  * Call it before making a file. */
 bool job_catch_signals(struct job *job);
@@ -34,6 +44,15 @@ bool job_goes_on(struct job *job);
 
 /* Like read(2), but it waits, and a failure fails the job. */
 ssize_t job_read(struct job *job, int fd, const char *name, void *into, size_t size);
+
+/* Opens a file to read, without waiting for a FIFO's writer. -1 fails the job. */
+int job_open(struct job *job, const char *path);
+
+/* The size of a regular file, or 0 for any other. */
+uint64_t job_size_of(int fd);
+
+/* Appends to `content` until that has grown by `most` bytes, or the input ends. */
+bool job_read_up_to(struct job *job, int fd, const char *name, size_t most, struct buffer *content);
 
 /* Appends a whole file to `content`. One of more than `most` bytes fails the job. */
 bool job_read_file(struct job *job, const char *path, size_t most, struct buffer *content);

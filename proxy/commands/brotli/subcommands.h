@@ -2,3 +2,9 @@
 #pragma once
 
 #include "commands/brotli/subcommand.h"
+
+extern const struct subcommand encode_subcommand;
+extern const struct subcommand decode_subcommand;
+extern const struct subcommand pack_subcommand;
+extern const struct subcommand list_subcommand;
+extern const struct subcommand unpack_subcommand;

@@ -136,7 +136,7 @@ enum exit_status command_probe(struct config_source source) {
         print_output(order.action == ORDER_HELP ? BYTES(help)
                                                 : BYTES("wspress " WSPRESS_VERSION "\n"),
                      &error);
-    bool failed = print_error(&error);
+    bool failed = report_error(&error);
     buffer_release(&error);
     order_release(&order);
     if (result == ORDER_BAD_USAGE)
