@@ -16,6 +16,7 @@ static const struct failure_info failures[FAILURE_COUNT] = {
     [FAILURE_UTF8]                = {"invalid-utf8",        1007, 0,   "text is not valid UTF-8"},
     [FAILURE_COMPRESSED_DATA]     = {"corrupt-compression", 1007, 0,   "compressed data is corrupt or cut short"},
     [FAILURE_MESSAGE_TOO_BIG]     = {"message-too-big",     1009, 0,   "a message inflates to more than max-message"},
+    [FAILURE_UNKNOWN_DICTIONARY]  = {"unknown-dictionary",  1011, 0,   "the proxy does not have the dictionary that the ends agreed on"},
 
     [FAILURE_BAD_REQUEST]         = {"bad-request",         0,    400, "the request is not valid HTTP/1.1"},
     [FAILURE_HEAD_TOO_LARGE]      = {"head-too-large",      0,    431, "the request's head is larger than max-head"},
@@ -40,7 +41,7 @@ static const struct failure_info failures[FAILURE_COUNT] = {
     [FAILURE_NO_MEMORY]           = {"out-of-memory",       1011, 503, "the proxy is out of memory"},
     [FAILURE_OVERLOADED]          = {"max-connections",     0,    503, "the proxy has as many connections as max-connections allows"},
     [FAILURE_ADDRESS_LIMIT]       = {"address-limit",       0,    429, "the client has as many connections as max-connections-per-address allows"},
-    [FAILURE_MEMORY_LIMIT]        = {"memory-limit",        0,    503, "the proxy's connections hold as much as memory-limit allows"},
+    [FAILURE_MEMORY_LIMIT]        = {"memory-limit",        1011, 503, "the proxy's connections hold as much as memory-limit allows"},
     [FAILURE_SHUTDOWN]            = {"shutdown",            1001, 503, "the proxy is shutting down"},
 };
 /* clang-format on */

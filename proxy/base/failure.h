@@ -19,6 +19,7 @@ enum failure {
     FAILURE_UTF8,
     FAILURE_COMPRESSED_DATA,
     FAILURE_MESSAGE_TOO_BIG,
+    FAILURE_UNKNOWN_DICTIONARY, /* only ever met by the observer of a tunnel */
 
     /* The client, before any switch of protocols. */
     FAILURE_BAD_REQUEST,

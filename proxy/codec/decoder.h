@@ -18,8 +18,8 @@ struct decoder_methods {
     enum decode_result (*decode)(struct decoder *decoder, struct bytes *in, bool last,
                                  struct buffer *out, size_t room);
 
-    /* Gives back all but the history that the sender may still refer to.
-     * Does nothing within a message. */
+    /* Gives back all but the history that the sender may still refer to. It may be called within a
+     * message, and need do nothing then. */
     void (*rest)(struct decoder *decoder);
 
     void (*free)(struct decoder *decoder);
@@ -28,4 +28,10 @@ struct decoder_methods {
 /* The first member of each kind of decoder. */
 struct decoder {
     const struct decoder_methods *methods;
+    const char *fault; /* after DECODE_CORRUPT: a lasting text with the cause, or NULL */
 };
+
+static inline enum decode_result decoder_refuse(struct decoder *decoder, const char *fault) {
+    decoder->fault = fault;
+    return DECODE_CORRUPT;
+}

@@ -28,7 +28,8 @@ struct encoder_methods {
      * Nothing later will refer to it. */
     void (*discard)(struct encoder *encoder);
 
-    /* Gives memory back, keeping a few KB of recent history. Does nothing within a message. */
+    /* Gives memory back, keeping a few KB of recent history. It may be called within a message,
+     * and need do nothing then. */
     void (*rest)(struct encoder *encoder);
 
     void (*free)(struct encoder *encoder);

@@ -39,9 +39,9 @@ static void print_warning(void *owner, const char *line) {
     (void)fprintf(stderr, "wspress: warning: %s\n", line);
 }
 
-static bool check_certificates(struct config *config, struct buffer *error) {
+static bool check_files(struct config *config, struct buffer *error) {
     struct metrics *metrics = metrics_new(1);
-    struct generation *generation = metrics ? generation_new(config, metrics, error) : NULL;
+    struct generation *generation = metrics ? generation_new(config, NULL, metrics, error) : NULL;
     bool sound = generation != NULL;
     if (sound)
         generation_check_dates(generation, print_warning, NULL);
@@ -55,8 +55,7 @@ static bool check_certificates(struct config *config, struct buffer *error) {
 static enum exit_status check(struct config *config, enum config_action action) {
     struct buffer error = {0};
     struct identity identity;
-    if (!identity_find(&identity, &config->process.user, &error) ||
-        !check_certificates(config, &error))
+    if (!identity_find(&identity, &config->process.user, &error) || !check_files(config, &error))
         return complain(&error, EXIT_USAGE);
     struct buffer text = {0};
     if (action == ACTION_PRINT)

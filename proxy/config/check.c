@@ -132,6 +132,19 @@ static bool check_host_is_meant(struct draft *draft, const struct section *route
                          "to rewrite it in every request, add match-host = *");
 }
 
+static bool check_dictionary(struct draft *draft, const struct section *route) {
+    const struct settings *settings = &route->settings;
+    const struct codec_list *offered = &settings->policy.upstream_codecs;
+    bool asks_for_all = offered->count == CODEC_KIND_COUNT - 1;
+    if (settings->dictionary.count > DICTIONARIES_MAX)
+        return draft_fail_at(draft, line_of(draft, route, "dictionary"),
+                             "dictionary takes at most %d files", DICTIONARIES_MAX);
+    if (settings->dictionary.count == 0 && codec_list_has(offered, CODEC_SHARED_BROTLI) &&
+        !asks_for_all)
+        return fail_without(draft, route, "upstream-codecs", "a dictionary for shared-brotli");
+    return true;
+}
+
 static bool check_route(struct draft *draft, const struct config *config,
                         const struct section *route) {
     if (!draft_find(draft, written(draft, route), "upstream"))
@@ -142,6 +155,8 @@ static bool check_route(struct draft *draft, const struct config *config,
                                  : ", and [wspress] has none to inherit");
     if (route->settings.upstream_key && !route->settings.upstream_cert)
         return fail_without(draft, route, "upstream-key", "upstream-cert");
+    if (!check_dictionary(draft, route))
+        return false;
     return route->kind != SECTION_ROUTE ||
            (check_host_is_meant(draft, route) && check_match(draft, config, route));
 }

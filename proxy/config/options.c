@@ -32,7 +32,8 @@ const struct option options[] = {
 
     {"level", SCOPE_ROUTE, GROUP_COMPRESSION, FIELD(number, tuning.level),
      .initial = "fast", .unset = "fast", .least = 1, .most = 9,
-     .help = "`fast` is the built-in encoder for small messages; a number is a level of zlib."},
+     .help = "`fast` is the built-in encoder for small messages; a number is a level of zlib. "
+             "For `brotli` a number is the quality, up to 6, and `fast` is 5."},
     {"min-size", SCOPE_ROUTE, GROUP_COMPRESSION, FIELD(size, tuning.min_size),
      .initial = "0", .most = MESSAGE_MOST,
      .help = "Smaller messages go uncompressed."},
@@ -50,7 +51,17 @@ const struct option options[] = {
      .help = "The codecs accepted from clients, whose order of preference decides."},
     {"upstream-codecs", SCOPE_ROUTE, GROUP_COMPRESSION, FIELD(codecs, policy.upstream_codecs),
      .initial = "deflate",
-     .help = "The codecs offered to the server, the preferred one first."},
+     .help = "The codecs offered to the server, the preferred one first: `deflate`, "
+             "`deflate-frame`, `brotli`, `shared-brotli`. The last brings `deflate` as a fallback."},
+    {"dictionary", SCOPE_ROUTE, GROUP_COMPRESSION, FIELD(paths, dictionary),
+     .initial = "none", .unset = "none",
+     .help = "The dictionary file for `shared-brotli`, raw or serialized. Of several, a connection "
+             "uses the first of its client's that its server has too."},
+    {"shared-window-bits", SCOPE_ROUTE, GROUP_COMPRESSION, FIELD(number, policy.shared_window_bits),
+     .initial = "auto", .unset = "auto", .least = SHARED_BROTLI_BITS_MIN,
+     .most = SHARED_BROTLI_BITS_MAX,
+     .help = "The largest window for `shared-brotli`. `auto` is 16, or follows a `window-bits` "
+             "below 15."},
     {"idle-release", SCOPE_ROUTE, GROUP_COMPRESSION, FIELD(time, idle_release),
      .initial = "30s", .unset = "off", .most = TIME_MOST,
      .help = "A connection this quiet gives its compression memory back."},

@@ -83,7 +83,8 @@ struct settings {
     /* For a route. */
     struct upstream upstream;
     struct host_setting host;
-    struct policy policy;
+    struct policy policy; /* without its dictionaries, which a generation loads */
+    struct text_list dictionary;
     struct pipe_tuning tuning;
     uint64_t idle_release;
     uint64_t connect_timeout;

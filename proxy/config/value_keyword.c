@@ -86,20 +86,17 @@ static void print_choices(const struct option *option, const void *field, struct
 
 const struct value_type choices_type = {"WORDS", sizeof(unsigned), parse_choices, print_choices};
 
-static void add_codec(struct codec_list *list, enum codec_kind kind) {
-    for (size_t i = 0; i < list->count; i++)
-        if (list->kinds[i] == kind)
-            return;
-    list->kinds[list->count++] = kind;
-}
-
 static bool add_codecs_named(struct codec_list *list, struct bytes word) {
     if (spelt_like(word, "permessage-deflate"))
         word = bytes_of(codec_name(CODEC_DEFLATE));
+    if (spelt_like(word, "permessage-brotli"))
+        word = bytes_of(codec_name(CODEC_BROTLI));
+    if (spelt_like(word, "x-permessage-shared-brotli"))
+        word = bytes_of(codec_name(CODEC_SHARED_BROTLI));
     bool known = false;
     for (enum codec_kind kind = CODEC_NONE + 1; kind < CODEC_KIND_COUNT; kind++) {
         if (bytes_match(word, "all") || spelt_like(word, codec_name(kind))) {
-            add_codec(list, kind);
+            codec_list_add(list, kind);
             known = true;
         }
     }

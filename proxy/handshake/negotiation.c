@@ -1,7 +1,9 @@
 #include "handshake/negotiation.h"
 
 #include "handshake/deflate_frame.h"
+#include "handshake/permessage_brotli.h"
 #include "handshake/permessage_deflate.h"
+#include "handshake/shared_brotli.h"
 
 /* An extension that the proxy speaks. */
 static const struct known_extension {
@@ -17,6 +19,10 @@ static const struct known_extension {
      deflate_frame_confirm},
     {WEBKIT_DEFLATE_FRAME, CODEC_DEFLATE_FRAME, deflate_frame_accept, deflate_frame_offer,
      deflate_frame_confirm},
+    {PERMESSAGE_BROTLI, CODEC_BROTLI, permessage_brotli_accept, permessage_brotli_offer,
+     permessage_brotli_confirm},
+    {SHARED_BROTLI, CODEC_SHARED_BROTLI, shared_brotli_accept, shared_brotli_offer,
+     shared_brotli_confirm},
 };
 
 static const struct known_extension *known_by_name(struct bytes name) {
@@ -35,12 +41,11 @@ static const struct known_extension *known_by_kind(enum codec_kind kind) {
     return known;
 }
 
-static bool is_listed(const struct codec_list *list, enum codec_kind kind) {
-    for (size_t i = 0; i < list->count; i++) {
-        if (list->kinds[i] == kind)
-            return true;
-    }
-    return false;
+/* Two ends whose dictionaries differ, as they may during a rollout, still compress. */
+static struct codec_list with_fallback(struct codec_list codecs) {
+    if (codec_list_has(&codecs, CODEC_SHARED_BROTLI))
+        codec_list_add(&codecs, CODEC_DEFLATE);
+    return codecs;
 }
 
 static bool compresses_client(enum mode mode) {
@@ -63,8 +68,9 @@ static bool was_offered(const struct head *request, struct bytes name) {
 void negotiate_offer(const struct policy *policy, const struct head *request,
                      struct buffer *offer) {
     if (compresses_upstream(policy->mode)) {
-        for (size_t i = 0; i < policy->upstream_codecs.count; i++)
-            known_by_kind(policy->upstream_codecs.kinds[i])->offer(policy, offer);
+        struct codec_list codecs = with_fallback(policy->upstream_codecs);
+        for (size_t i = 0; i < codecs.count; i++)
+            known_by_kind(codecs.kinds[i])->offer(policy, offer);
         return;
     }
     struct extension extension;
@@ -110,12 +116,16 @@ static void note_quirks(const struct head *request, const struct head *response,
 
 static void answer_client(const struct policy *policy, const struct head *request,
                           struct plan *plan) {
+    struct codec_list codecs = policy->client_codecs;
     struct extension offer;
     for (struct extension_walk walk = extensions_of(request); extension_next(&walk, &offer);) {
         const struct known_extension *known = known_by_name(offer.name);
-        if (known && is_listed(&policy->client_codecs, known->kind) &&
-            known->accept(policy, offer, &plan->client, &plan->client_answer))
+        if (!known || !codec_list_has(&codecs, known->kind))
+            continue;
+        if (known->accept(policy, offer, &plan->client, &plan->client_answer))
             break;
+        if (known->kind == CODEC_SHARED_BROTLI)
+            codecs = with_fallback(codecs);
     }
     if (plan->client.receive.kind == CODEC_DEFLATE && is_apple(request)) {
         /* Safari 15 fails on compressed fragments, and ignores limits on its own compression. */
@@ -134,10 +144,10 @@ static const char *read_answer(const struct policy *policy, const struct head *r
         bool offered = !compresses_upstream(policy->mode) && was_offered(request, answer.name);
         return offered ? NULL : "it names an extension that was not offered";
     }
+    struct codec_list codecs = with_fallback(policy->upstream_codecs);
     /* A server that answers without reading the offer works with this client, so it does here. */
-    bool offered =
-        was_offered(request, answer.name) ||
-        (compresses_upstream(policy->mode) && is_listed(&policy->upstream_codecs, known->kind));
+    bool offered = was_offered(request, answer.name) ||
+                   (compresses_upstream(policy->mode) && codec_list_has(&codecs, known->kind));
     if (!offered)
         return "it names a compression that was not offered";
     if (plan->upstream.receive.kind != CODEC_NONE)
@@ -148,12 +158,15 @@ static const char *read_answer(const struct policy *policy, const struct head *r
 }
 
 /* Terms on which a copy of a tunnel's frames can be decoded, whatever the parameters were. */
-static void describe_tunnel(const struct head *response, struct plan *plan) {
+static void describe_tunnel(const struct policy *policy, const struct head *response,
+                            struct plan *plan) {
     struct codec_terms terms = {CODEC_NONE, WINDOW_BITS_MAX, .takeover = true};
     struct extension answer;
     for (struct extension_walk walk = extensions_of(response); extension_next(&walk, &answer);) {
         const struct known_extension *known = known_by_name(answer.name);
-        if (known)
+        if (known && known->kind == CODEC_SHARED_BROTLI)
+            terms = shared_brotli_overhear(policy, answer);
+        else if (known)
             terms.kind = known->kind;
     }
     plan->client = plan->upstream = (struct agreement){.receive = terms};
@@ -172,7 +185,7 @@ const char *negotiate_answer(const struct policy *policy, const struct head *req
             return fault;
     }
     if (plan->verbatim)
-        describe_tunnel(response, plan);
+        describe_tunnel(policy, response, plan);
     else if (compresses_client(policy->mode))
         answer_client(policy, request, plan);
     note_quirks(request, response, plan);

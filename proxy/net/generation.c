@@ -30,19 +30,32 @@ static bool prepare_routes(struct generation *generation, struct metrics *metric
     return generation->unrouted != NULL;
 }
 
+static bool load_dictionaries(struct generation *generation, const struct generation *earlier,
+                              struct buffer *error) {
+    for (size_t i = 0; i < generation->config->route_count; i++) {
+        struct route *route = &generation->routes[i];
+        if (!dictionary_store_load(&generation->dictionaries,
+                                   earlier ? &earlier->dictionaries : NULL,
+                                   route->settings->dictionary, &route->dictionaries, error))
+            return false;
+    }
+    return true;
+}
+
 static void generation_free(struct generation *generation) {
     for (size_t i = 0; generation->listeners && i < generation->config->listener_count; i++)
         tls_context_free(generation->listeners[i].tls);
     for (size_t i = 0; generation->routes && i < generation->config->route_count; i++)
         tls_context_free(generation->routes[i].tls);
+    dictionary_store_release(&generation->dictionaries);
     config_release(generation->config);
     free(generation->listeners);
     free(generation->routes);
     free(generation);
 }
 
-struct generation *generation_new(struct config *config, struct metrics *metrics,
-                                  struct buffer *error) {
+struct generation *generation_new(struct config *config, const struct generation *earlier,
+                                  struct metrics *metrics, struct buffer *error) {
     struct generation *generation = malloc(sizeof *generation);
     if (generation) {
         *generation = (struct generation){
@@ -52,7 +65,8 @@ struct generation *generation_new(struct config *config, struct metrics *metrics
             .holders = 1,
         };
         if (generation->listeners && generation->routes && prepare_listeners(generation, error) &&
-            prepare_routes(generation, metrics, error))
+            prepare_routes(generation, metrics, error) &&
+            load_dictionaries(generation, earlier, error))
             return generation;
         generation_free(generation);
     }

@@ -1,8 +1,10 @@
-/* A configuration made ready for traffic: with its certificates loaded, and its routes' tallies.
- * A reload makes a new one, and a relay holds the one that it was routed by. It never changes. */
+/* A configuration made ready for traffic: with its certificates and dictionaries loaded, and its
+ * routes' tallies. A reload makes a new one, and a relay holds the one that it was routed by.
+ * It never changes. */
 #pragma once
 
 #include "config/config.h"
+#include "net/dictionary_store.h"
 #include "net/tls/context.h"
 #include "observe/metrics.h"
 
@@ -17,6 +19,7 @@ struct route {
     const char *name;
     struct tls_context *tls; /* toward the upstream; or NULL */
     struct tally *tallies;   /* one for each worker */
+    struct dictionary_list dictionaries;
 };
 
 struct generation {
@@ -24,12 +27,14 @@ struct generation {
     struct listener *listeners; /* in the order of the configuration's */
     struct route *routes;
     struct tally *unrouted;
+    struct dictionary_store dictionaries;
     atomic_size_t holders;
 };
 
-/* Returns it held once, or NULL with a line in `error`. It holds `config` itself. */
-struct generation *generation_new(struct config *config, struct metrics *metrics,
-                                  struct buffer *error);
+/* Returns it held once, or NULL with a line in `error`. It holds `config` itself.
+ * `earlier` is the generation that it is to replace, or NULL. */
+struct generation *generation_new(struct config *config, const struct generation *earlier,
+                                  struct metrics *metrics, struct buffer *error);
 
 /* Returns `generation`. The last release frees it, and NULL is ignored. Any thread may call. */
 struct generation *generation_hold(struct generation *generation);

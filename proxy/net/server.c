@@ -61,7 +61,7 @@ struct server *server_new(struct config *config, struct log *log, struct buffer 
         server->inspector = inspector_new();
         server->commons.key_log = key_log_new(log);
         if (server->metrics && server->recorder && server->inspector && server->commons.key_log)
-            server->generation = generation_new(config, server->metrics, error);
+            server->generation = generation_new(config, NULL, server->metrics, error);
         if (server->generation)
             return server;
     }
@@ -165,7 +165,8 @@ const char *server_address(const struct server *server, size_t listener) {
 
 bool server_reload(struct server *server, struct config *config, struct buffer *error) {
     struct port_set ports = {0};
-    struct generation *generation = generation_new(config, server->metrics, error);
+    struct generation *generation =
+        generation_new(config, server->generation, server->metrics, error);
     if (!generation || !port_set_open(&ports, config, &server->ports, server->succession, error) ||
         !prepare_files(server, &config->process, error) || !serve(server, generation, &ports)) {
         cancel_files(server);

@@ -125,6 +125,10 @@ int pipe_feed(struct pipe *pipe, struct bytes *in, struct buffer *out) {
     return PIPE_DRAINED;
 }
 
+const char *pipe_fault(const struct pipe *pipe) {
+    return pipe->reader.decoder ? pipe->reader.decoder->fault : NULL;
+}
+
 bool pipe_between_messages(const struct pipe *pipe) {
     return splitter_at_boundary(&pipe->reader.frames) &&
            pipe->reader.message_opcode == OPCODE_CONTINUATION;

@@ -53,6 +53,9 @@ enum {
  * the fault, and the owner must call pipe_close. */
 int pipe_feed(struct pipe *pipe, struct bytes *in, struct buffer *out);
 
+/* After a failure, and before pipe_close: a lasting text with the detail, or NULL. */
+const char *pipe_fault(const struct pipe *pipe);
+
 /* Follows the frames that pass by a verbatim pipe, to count them and to know where they end. For an
  * observer it also decodes them. The owner passes on what this takes from `in`, which it does in
  * turns, like pipe_feed. It never fails. */

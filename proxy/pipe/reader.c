@@ -65,11 +65,17 @@ static int read_control(struct reader *reader, struct bytes *in, struct piece *p
     return READER_PIECE;
 }
 
+static enum failure make_decoder(struct reader *reader) {
+    if (reader->terms.kind == CODEC_SHARED_BROTLI && !reader->terms.dictionary)
+        return FAILURE_UNKNOWN_DICTIONARY;
+    reader->decoder = codec_new_decoder(reader->shared->codecs, reader->terms);
+    return reader->decoder ? FAILURE_NONE : FAILURE_NO_MEMORY;
+}
+
 static enum failure inflate_payload(struct reader *reader, struct bytes *in, struct piece *piece) {
-    if (!reader->decoder)
-        reader->decoder = codec_new_decoder(reader->shared->codecs, reader->terms);
-    if (!reader->decoder)
-        return FAILURE_NO_MEMORY;
+    enum failure failure = reader->decoder ? FAILURE_NONE : make_decoder(reader);
+    if (failure)
+        return failure;
 
     struct splitter *frames = &reader->frames;
     struct buffer *decoded = &reader->shared->decoded;

@@ -5,11 +5,15 @@ import os
 import pytest
 
 from harness import MIB, streams
+from harness.brotli_peer import shared_brotli
 from harness.deflate import DEFLATE
 from harness.frames import binary, close, payload_size, ping, pong, text
+from harness.link import Link, dictionary_from
 from harness.peer import writing
 from harness.process import Process
 from harness.programs import chromium
+
+WHOLE_STREAMS = os.environ.get("WSPRESS_WHOLE_STREAMS") == "1"
 
 
 def assert_echoed(server, messages):
@@ -57,3 +61,22 @@ def test_chromium_takes_a_small_window_and_messages_of_every_size(start_rig, bro
     assert_echoed(server, messages)
     server.wire.close()
     assert int(rig.proxy.closed_line()["client_out"]) < 0.9 * payload_size(messages)
+
+
+@pytest.mark.parametrize("takeover", ["on", "off"])
+def test_chromium_gets_every_stream_unchanged_through_a_smaller_link(
+        launch, closing, browse, tmp_path, takeover):
+    loaded = [streams.load(name) for name in streams.REAL]
+    dictionary = b"".join(dictionary_from(stream[:len(stream) // 2]) for stream in loaded)
+    messages = [message for stream in loaded
+                for message in (stream if WHOLE_STREAMS else stream[len(stream) // 2:][:100])]
+    link = Link(launch, closing, tmp_path, dictionary, [f"context-takeover = {takeover}"])
+    server = browse(link)
+    assert_echoed(server, messages)
+    server.wire.close()
+
+    line = link.proxy.closed_line()
+    assert line["upstream_codec"].startswith(shared_brotli(dictionary))
+    for on_link, as_deflate in ("upstream_in", "client_out"), ("upstream_out", "client_in"):
+        assert int(line[on_link]) < payload_size(messages) / 2
+        assert takeover == "on" or int(line[on_link]) < 0.8 * int(line[as_deflate])

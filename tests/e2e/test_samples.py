@@ -20,11 +20,12 @@ QUOTE = text('{"symbol": "ABC", "price": 19.99}' * 10)
 
 
 @pytest.fixture(autouse=True)
-def certificates_where_the_samples_expect_them(tmp_path, certificates):
+def files_where_the_samples_expect_them(tmp_path, certificates):
     (tmp_path / "tls").mkdir()
     shutil.copy(certificates.server.chain, tmp_path / "tls/site.pem")
     shutil.copy(certificates.server.key, tmp_path / "tls/site.key")
     shutil.copy(certificates.root.certificate, tmp_path / "tls/ca.pem")
+    (tmp_path / "link.dict").write_bytes(QUOTE.payload)
 
 
 @pytest.fixture

@@ -100,20 +100,20 @@ static void write_traffic(struct traffic *traffic) {
     static const size_t lengths[COUNT_OF(traffic->ends)] = {200, 60, 1500, 200, 9000, 200};
     struct random random = {1};
     struct buffer message = {0};
-    struct deflater peer;
-    deflater_open(&peer, traffic->plan.from);
+    struct peer peer;
+    peer_open(&peer, traffic->plan.from);
     for (size_t i = 0; i < COUNT_OF(lengths); i++) {
         struct bytes plain =
             sample_message(&message, &random, i == 1 ? SAMPLE_NOISE : SAMPLE_JSON, lengths[i]);
         uint8_t rsv = traffic->plan.from.kind == CODEC_NONE ? 0 : RSV1;
         frames_put(&traffic->stream, true, FIN | PING, BYTES("now"));
         frames_put(&traffic->stream, true, FIN | rsv | BINARY,
-                   rsv ? deflater_pack(&peer, plain) : plain);
+                   rsv ? peer_pack(&peer, plain) : plain);
         traffic->ends[i] = traffic->stream.length;
         transcript_add(&traffic->transcript, PING, BYTES("now"));
         transcript_add(&traffic->transcript, BINARY, plain);
     }
-    deflater_close(&peer);
+    peer_close(&peer);
     buffer_release(&message);
 }
 
@@ -175,23 +175,50 @@ static void attempt_traffic(const void *scenario) {
     buffer_release(&out);
 }
 
+static void check_traffic(struct codec_terms from, struct codec_terms to, int level) {
+    struct traffic traffic = {.plan = {.from_client = true, .from = from, .to = to},
+                              .tuning = USUAL_TUNING};
+    traffic.tuning.level = level;
+    traffic.tuning.max_buffer = 2000;
+    write_traffic(&traffic);
+    fail_each_allocation(attempt_traffic, &traffic);
+    buffer_release(&traffic.stream);
+    buffer_release(&traffic.transcript);
+}
+
 static void a_pipe_fails_cleanly_or_carries_on(void **state) {
     (void)state;
     const struct codec_terms codecs[] = {PLAIN, DEFLATE, DEFLATE_NO_TAKEOVER};
-    for (size_t i = 0; i < 2 * COUNT_OF(codecs) * COUNT_OF(codecs); i++) {
-        struct traffic traffic = {
-            .plan = {.from_client = true,
-                     .from = codecs[i / 2 % COUNT_OF(codecs)],
-                     .to = codecs[i / 2 / COUNT_OF(codecs)]},
-            .tuning = USUAL_TUNING,
-        };
-        traffic.tuning.level = i % 2 ? 1 : LEVEL_FAST;
-        traffic.tuning.max_buffer = 2000;
-        write_traffic(&traffic);
-        fail_each_allocation(attempt_traffic, &traffic);
-        buffer_release(&traffic.stream);
-        buffer_release(&traffic.transcript);
+    for (size_t i = 0; i < 2 * COUNT_OF(codecs) * COUNT_OF(codecs); i++)
+        check_traffic(codecs[i / 2 % COUNT_OF(codecs)], codecs[i / 2 / COUNT_OF(codecs)],
+                      i % 2 ? 1 : LEVEL_FAST);
+}
+
+static void a_brotli_pipe_fails_cleanly_or_carries_on(void **state) {
+    (void)state;
+    struct link_dictionary *dictionary = sample_dictionary(1);
+    const struct codec_terms codecs[] = {PLAIN_BROTLI, SHARED_BROTLI_WITH(dictionary, true),
+                                         SHARED_BROTLI_WITH(dictionary, false)};
+    for (size_t i = 0; i < COUNT_OF(codecs); i++) {
+        check_traffic(codecs[i], PLAIN, LEVEL_FAST);
+        check_traffic(PLAIN, codecs[i], LEVEL_FAST);
     }
+    link_dictionary_release(dictionary);
+}
+
+static void attempt_dictionary(const void *scenario) {
+    const char *refusal;
+    memory.armed = true;
+    struct link_dictionary *dictionary = link_dictionary_new(bytes_of(scenario), &refusal);
+    memory.armed = false;
+    assert_int_equal(dictionary == NULL, memory.has_failed);
+    assert_int_equal(refusal != NULL, memory.has_failed);
+    link_dictionary_release(dictionary);
+}
+
+static void a_dictionary_is_refused_cleanly(void **state) {
+    (void)state;
+    fail_each_allocation(attempt_dictionary, "a few words to begin with");
 }
 
 /* The Brotli decoder */
@@ -291,6 +318,8 @@ static void an_exchange_fails_cleanly(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_pipe_fails_cleanly_or_carries_on),
+        cmocka_unit_test(a_brotli_pipe_fails_cleanly_or_carries_on),
+        cmocka_unit_test(a_dictionary_is_refused_cleanly),
         cmocka_unit_test(the_brotli_decoder_fails_cleanly),
         cmocka_unit_test(an_exchange_fails_cleanly),
     };

@@ -15,13 +15,13 @@ static void for_each_plan(struct rig *rig, void (*check)(struct rig *rig)) {
 }
 
 static void check_conversation(struct rig *rig) {
-    struct deflater peer;
-    deflater_open(&peer, rig->plan.from);
+    struct peer peer;
+    peer_open(&peer, rig->plan.from);
     uint8_t rsv = rig->plan.from.kind == CODEC_NONE ? 0 : RSV1;
-    rig_put(rig, FIN | rsv | TEXT, rsv ? deflater_pack(&peer, BYTES(CHANT)) : BYTES(CHANT));
+    rig_put(rig, FIN | rsv | TEXT, rsv ? peer_pack(&peer, BYTES(CHANT)) : BYTES(CHANT));
     rig_put(rig, FIN | BINARY, BYTES("\xff"));
     rig_put(rig, FIN | rsv | TEXT, BYTES(""));
-    struct bytes payload = rsv ? deflater_pack(&peer, BYTES(CHANT)) : BYTES(CHANT);
+    struct bytes payload = rsv ? peer_pack(&peer, BYTES(CHANT)) : BYTES(CHANT);
     rig_put(rig, rsv | TEXT, bytes_take(&payload, payload.length - 4));
     rig_put(rig, FIN | PING, BYTES("now"));
     rig_put(rig, MORE, BYTES(""));
@@ -29,7 +29,7 @@ static void check_conversation(struct rig *rig) {
     rig_put(rig, FIN | MORE, payload);
     rig_put(rig, FIN | CLOSE, BYTES("\x0f\xa0so long"));
     rig_put(rig, FIN | TEXT, BYTES("too late"));
-    deflater_close(&peer);
+    peer_close(&peer);
 
     rig_expect(rig, FAILURE_NONE,
                BYTES("text(" CHANT ") binary(\xff) text() ping(now) pong() text(" CHANT
@@ -45,6 +45,19 @@ static void check_conversation(struct rig *rig) {
 
 static void a_conversation_passes_between_every_pair_of_codecs(void **state) {
     for_each_plan(*state, check_conversation);
+}
+
+static void a_conversation_passes_to_and_from_each_kind_of_brotli(void **state) {
+    struct rig *rig = *state;
+    const struct codec_terms codecs[] = {PLAIN, PLAIN_BROTLI,
+                                         SHARED_BROTLI_WITH(rig_dictionary(rig), true),
+                                         SHARED_BROTLI_WITH(rig_dictionary(rig), false)};
+    for (size_t i = 0; i < COUNT_OF(codecs); i++) {
+        rig->plan = (struct pipe_plan){
+            .from_client = i % 2, .from = codecs[i], .to = codecs[(i + 1) % COUNT_OF(codecs)]};
+        buffer_clear(&rig->in);
+        check_conversation(rig);
+    }
 }
 
 static void the_frames_of_the_rfc_become_plain_ones(void **state) {
@@ -242,6 +255,7 @@ static void only_the_pong_to_the_proxys_own_ping_is_dropped(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         RIG_TEST(a_conversation_passes_between_every_pair_of_codecs),
+        RIG_TEST(a_conversation_passes_to_and_from_each_kind_of_brotli),
         RIG_TEST(the_frames_of_the_rfc_become_plain_ones),
         RIG_TEST(each_fault_has_its_failure_and_only_what_came_before_arrives),
         RIG_TEST(a_bad_header_fails_before_its_payload_comes),

@@ -1,4 +1,4 @@
-/* The pipe on seeded random traffic and options, between a sender and a receiver built on zlib. */
+/* The pipe on seeded random traffic and options, between a sender and a receiver of their own. */
 #include "support/pipe_rig.h"
 #include "support/sample_messages.h"
 
@@ -15,6 +15,7 @@ struct sent {
 struct trial {
     struct rig *rig;
     struct random random;
+    bool brotli;
     size_t scale; /* no message is longer */
     struct sent sent[MESSAGES];
     struct buffer transcript;
@@ -29,7 +30,17 @@ static size_t draw_size(struct trial *trial, size_t most) {
     return random_below(&trial->random, (most >> random_below(&trial->random, 8)) + 1);
 }
 
+static struct codec_terms draw_brotli_terms(struct trial *trial) {
+    if (one_in(trial, 3))
+        return PLAIN_BROTLI;
+    size_t bits = SHARED_BROTLI_BITS_MIN + random_below(&trial->random, 9);
+    return (struct codec_terms){CODEC_SHARED_BROTLI, (uint8_t)bits, !one_in(trial, 3),
+                                rig_dictionary(trial->rig)};
+}
+
 static struct codec_terms draw_terms(struct trial *trial) {
+    if (trial->brotli && !one_in(trial, 4))
+        return draw_brotli_terms(trial);
     if (one_in(trial, 3))
         return PLAIN;
     /* The receiver checks a smaller window byte by byte, which is slow for large messages. */
@@ -65,12 +76,12 @@ static void send_controls(struct trial *trial) {
     }
 }
 
-static void send_message(struct trial *trial, struct deflater *peer, struct bytes message,
+static void send_message(struct trial *trial, struct peer *peer, struct bytes message,
                          uint8_t opcode, struct sent *sent) {
     sent->length = message.length;
     sent->compressed = trial->rig->plan.from.kind != CODEC_NONE && !one_in(trial, 4);
     sent->fragment_count = one_in(trial, 2) ? 1 : 1 + random_below(&trial->random, FRAGMENTS_MAX);
-    struct bytes rest = sent->compressed ? deflater_pack(peer, message) : message;
+    struct bytes rest = sent->compressed ? peer_pack(peer, message) : message;
     for (size_t i = 0; i < sent->fragment_count; i++) {
         bool last = i + 1 == sent->fragment_count;
         uint8_t start = i > 0 ? MORE : opcode | (sent->compressed ? RSV1 : 0);
@@ -83,8 +94,8 @@ static void send_message(struct trial *trial, struct deflater *peer, struct byte
 
 static void draw_traffic(struct trial *trial) {
     struct buffer message = {0};
-    struct deflater peer;
-    deflater_open(&peer, trial->rig->plan.from);
+    struct peer peer;
+    peer_open(&peer, trial->rig->plan.from);
     buffer_clear(&trial->rig->in);
     enum sample_kind kind = SAMPLE_JSON;
     for (size_t i = 0; i < MESSAGES; i++) {
@@ -96,7 +107,7 @@ static void draw_traffic(struct trial *trial) {
         uint8_t opcode = kind <= SAMPLE_BASE64 ? TEXT : BINARY;
         send_message(trial, &peer, buffer_bytes(&message), opcode, &trial->sent[i]);
     }
-    deflater_close(&peer);
+    peer_close(&peer);
     buffer_release(&message);
 }
 
@@ -131,7 +142,8 @@ static void check_toward_compressed(const struct rig *rig, const struct sent *se
     assert_int_equal(count == 1, fits);
     if (fits ? sent->length < rig->tuning.min_size : rig->plan.quirks.whole_compressed_only)
         assert_false(frames[0].first_byte & RSV1);
-    else if (rig->tuning.always_compress && rig->tuning.min_size <= rig->tuning.max_buffer)
+    else if (rig->tuning.always_compress && rig->plan.to.kind == CODEC_DEFLATE &&
+             rig->tuning.min_size <= rig->tuning.max_buffer)
         assert_true(frames[0].first_byte & RSV1);
 }
 
@@ -164,7 +176,8 @@ static void check_delivery(struct trial *trial) {
 static void check_damage(struct trial *trial) {
     struct rig *rig = trial->rig;
     /* zlib notices a reference beyond a smaller window only at some cuts. */
-    rig->plan.from.window_bits = WINDOW_BITS_MAX;
+    if (rig->plan.from.kind == CODEC_DEFLATE)
+        rig->plan.from.window_bits = WINDOW_BITS_MAX;
     for (size_t flips = 1 + random_below(&trial->random, 3); flips > 0; flips--) {
         size_t at = random_below(&trial->random, rig->in.length);
         rig->in.data[at] ^= 1U << random_below(&trial->random, 8);
@@ -181,9 +194,10 @@ static void check_damage(struct trial *trial) {
     assert_int_equal(rig->heard.ends_in_frame, rig->pipe.state == PIPE_CUT);
 }
 
+/* `count` trials of DEFLATE, and then half as many that bring in Brotli. */
 static void run_trials(struct rig *rig, size_t count, size_t scale, void (*check)(struct trial *)) {
-    for (size_t i = 0; i < count; i++) {
-        struct trial trial = {.rig = rig, .random = {scale << 32 | i}, .scale = scale};
+    for (size_t i = 0; i < count + count / 2; i++) {
+        struct trial trial = {rig, {scale << 32 | i}, .brotli = i >= count, .scale = scale};
         draw_options(&trial);
         draw_traffic(&trial);
         check(&trial);

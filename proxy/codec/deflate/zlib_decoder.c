@@ -191,7 +191,7 @@ struct decoder *zlib_decoder_new(struct zlib_shared *shared, struct codec_terms 
     struct zlib_decoder *decoder = malloc(sizeof *decoder);
     if (!decoder)
         return NULL;
-    *decoder = (struct zlib_decoder){{&methods}, shared, .terms = terms};
+    *decoder = (struct zlib_decoder){{.methods = &methods}, shared, .terms = terms};
     if (promised_reach(terms) < WINDOW_MAX)
         decoder->probation = PROBATION_MESSAGES;
     return &decoder->base;

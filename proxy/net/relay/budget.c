@@ -1,7 +1,8 @@
 /* memory-limit. Each worker keeps to an equal share, so that none has to ask another.
  *
  * Near the limit, compression gives way: quiet pipes rest, busy ones stop growing, and new
- * connections go uncompressed. At the limit, new requests are refused. Open connections go on. */
+ * connections go uncompressed. At the limit, new requests are refused. Open connections go on,
+ * unless a Brotli peer asks for a large window then. */
 #include "net/clock.h"
 #include "net/relay/state.h"
 
@@ -13,6 +14,8 @@ enum {
     TIGHT_PERCENT = 85,
     /* A pipe this quiet counts as idle, and no sweep follows another sooner. */
     QUIET_MILLISECONDS = 250,
+    /* More than a pipe with the usual windows grows by. A peer's Brotli window may reach 16 MiB. */
+    LARGE_GROWTH_BYTES = 1024 * 1024,
 };
 
 static size_t footprint_of(const struct leg *leg) {
@@ -72,8 +75,12 @@ static bool stays_tight(struct worker *worker) {
 
 void budget_check_growth(struct leg *leg, size_t pool_before) {
     struct worker *worker = leg->relay->worker;
-    if (pool_in_use(worker->pool) > pool_before && stays_tight(worker))
-        leg_rest(leg);
+    if (pool_in_use(worker->pool) <= pool_before || !stays_tight(worker))
+        return;
+    leg_rest(leg);
+    if (pool_in_use(worker->pool) >= pool_before + LARGE_GROWTH_BYTES &&
+        in_use(worker) > worker->budget.share)
+        relay_fail(leg->relay, FAILURE_MEMORY_LIMIT, NULL, "a Brotli window does not fit");
 }
 
 bool budget_allows_compression(struct worker *worker) {

@@ -62,6 +62,7 @@ void http_forward(struct relay *relay) {
         .trusted = trusted_proxies_contain(trusted, client),
     };
     struct policy policy = settings->policy;
+    policy.dictionaries = &relay->route->dictionaries;
     if (!budget_allows_compression(relay->worker))
         policy.client_codecs.count = policy.upstream_codecs.count = 0;
     struct forwarding forwarding = {

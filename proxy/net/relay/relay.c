@@ -87,7 +87,8 @@ static enum flow relay_frames(struct leg *from, struct bytes *in) {
     buffer_clear(out);
 
     if (status < 0) {
-        relay_fail(relay, -status, status == -FAILURE_NO_MEMORY ? NULL : from, NULL);
+        relay_fail(relay, -status, status == -FAILURE_NO_MEMORY ? NULL : from,
+                   pipe_fault(&from->pipe));
         return FLOW_MORE;
     }
     if (from->pipe.close_code != 0) {

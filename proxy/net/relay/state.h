@@ -170,7 +170,8 @@ void drain_advance(struct relay *relay);
 /* Enters what the relay holds now in its worker's budget, or takes it out. */
 void budget_update(struct relay *relay);
 void budget_release(struct relay *relay);
-/* Rests the leg's pipe at once if it has grown while memory is tight. */
+/* Rests the leg's pipe at once if it has grown while memory is tight. Fails the relay if
+ * it has still grown far, and past the limit. */
 void budget_check_growth(struct leg *leg, size_t pool_before);
 /* For a new connection. Both first release idle state, if that is needed. */
 bool budget_allows_compression(struct worker *worker);

@@ -36,7 +36,7 @@ void tally_move(struct relay *relay) {
 void tally_agreement(struct relay *relay, const struct plan *plan) {
     const struct agreement *legs[LEG_COUNT] = {&plan->client, &plan->upstream};
     for (enum leg_name leg = LEG_CLIENT; leg < LEG_COUNT; leg++) {
-        size_t codec = plan->verbatim ? CODEC_TUNNELLED : legs[leg]->send.kind;
+        size_t codec = plan->verbatim ? CODEC_TUNNELLED : legs[leg]->receive.kind;
         counter_add(&relay->tally->agreed[leg][codec], 1);
     }
 }

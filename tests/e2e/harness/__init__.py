@@ -8,7 +8,8 @@ wire     a scripted socket, and a listener that yields them
 tls      the same over TLS, and a rig for it; certificates makes what they show
 namespaces   network namespaces, for a firewall of the test's own
 pages    the samples in the manual
-frames, deflate, heads    the formats, written apart from the proxy's own code
+link     two proxies at the ends of a link
+frames, deflate, brotli_peer, heads    the formats, written apart from the proxy's own code
 streams  real and generated messages
 recordings    readers of what the proxy records
 dns      a name server on loopback

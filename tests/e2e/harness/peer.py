@@ -5,6 +5,7 @@ import random
 import threading
 from dataclasses import replace
 
+from harness.brotli_peer import brotli_stream
 from harness.deflate import DEFLATE, DEFLATE_FRAME, Deflater, Inflater, frame_limits, limits
 from harness.frames import CONTINUATION, RSV1, fragments, read_frame, text
 
@@ -21,10 +22,11 @@ class Peer:
         self.request = request
         self.response = response
         self.frames = []
-        self.deflater = self.inflater = None
+        other = "server" if role == "client" else "client"
+        self.deflater = brotli_stream(response.extensions or "", role)
+        self.inflater = brotli_stream(response.extensions or "", other)
         self._unfinished = []
         if (response.extensions or "").startswith(DEFLATE):
-            other = "server" if role == "client" else "client"
             self.deflater = Deflater(*limits(response.extensions, role))
             self.inflater = Inflater(*limits(response.extensions, other))
         self.per_frame = DEFLATE_FRAME in (response.extensions or "")

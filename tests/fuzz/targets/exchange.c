@@ -2,6 +2,7 @@
  * then all that the server says. */
 #include "fuzz/input.h"
 #include "fuzz/target.h"
+#include "support/brotli_peer.h"
 #include "support/talk.h"
 
 struct choices {
@@ -11,11 +12,18 @@ struct choices {
 };
 
 static const struct codec_list codec_lists[] = {
-    {2, {CODEC_DEFLATE, CODEC_DEFLATE_FRAME}},
+    {4, {CODEC_DEFLATE, CODEC_DEFLATE_FRAME, CODEC_BROTLI, CODEC_SHARED_BROTLI}},
     {2, {CODEC_DEFLATE_FRAME, CODEC_DEFLATE}},
     {1, {CODEC_DEFLATE}},
     {1, {CODEC_DEFLATE_FRAME}},
+    {1, {CODEC_BROTLI}},
+    {1, {CODEC_SHARED_BROTLI}},
 };
+
+/* Negotiation reads nothing of a dictionary but its name, and short ones are easier to hit. */
+static const struct link_dictionary older = {.name = "01d"};
+static const struct link_dictionary newer = {.name = "2e3"};
+static const struct dictionary_list dictionaries = {2, {&newer, &older}};
 
 static void apply(struct choices choices, struct talk *talk) {
     static const struct origin origins[] = {{"192.0.2.1", true, false}, {NULL, false, true}};
@@ -25,6 +33,7 @@ static void apply(struct choices choices, struct talk *talk) {
         .context_takeover = choices.takeover % 2 == 0,
         .client_codecs = codec_lists[choices.client_codecs % COUNT_OF(codec_lists)],
         .upstream_codecs = codec_lists[choices.upstream_codecs % COUNT_OF(codec_lists)],
+        .dictionaries = &dictionaries,
     };
     talk->max_head = 1 + input_size(UINT8_MAX - choices.max_head);
     if (choices.rewrites % 2) {
@@ -66,23 +75,36 @@ static void check_forwarded(const struct talk *first, int result) {
 }
 
 static void check_agreement(const struct agreement *agreement, const struct policy *policy) {
+    if (agreement->receive.kind == CODEC_BROTLI) {
+        assert_false(agreement->send.takeover || agreement->receive.takeover);
+        return;
+    }
     assert_int_equal(agreement->send.kind, agreement->receive.kind);
     if (agreement->send.kind == CODEC_NONE)
         return;
-    assert_in_range(agreement->send.window_bits, WINDOW_BITS_MIN, policy->window_bits);
-    assert_in_range(agreement->receive.window_bits, WINDOW_BITS_MIN, WINDOW_BITS_MAX);
+    if (agreement->send.kind == CODEC_SHARED_BROTLI) {
+        assert_non_null(agreement->send.dictionary);
+        assert_int_equal(agreement->send.window_bits, agreement->receive.window_bits);
+        assert_in_range(agreement->send.window_bits, SHARED_BROTLI_BITS_MIN,
+                        SHARED_BROTLI_BITS_USUAL);
+    } else {
+        assert_in_range(agreement->send.window_bits, WINDOW_BITS_MIN, policy->window_bits);
+        assert_in_range(agreement->receive.window_bits, WINDOW_BITS_MIN, WINDOW_BITS_MAX);
+    }
     assert_true(policy->context_takeover || !agreement->send.takeover);
 }
 
 /* The client reads terms from the answer on which it can decode what the proxy will send. */
 static void check_answer(const struct exchange *exchange) {
-    struct policy client = {MODE_STRIP, WINDOW_BITS_MAX, true, .upstream_codecs = codec_lists[0]};
+    struct policy client = {MODE_STRIP, WINDOW_BITS_MAX, true, .upstream_codecs = codec_lists[0],
+                            .dictionaries = &dictionaries};
     struct head answer = {0};
     struct plan read = {0};
     exchange_write_answer(exchange, &answer.text);
     assert_null(negotiate_answer(&client, &exchange->request.head, &answer, &read));
     struct codec_terms sent = exchange->plan.client.send;
     assert_int_equal(read.upstream.receive.kind, sent.kind);
+    assert_ptr_equal(read.upstream.receive.dictionary, sent.dictionary);
     assert_true(read.upstream.receive.window_bits >= sent.window_bits);
     assert_true(read.upstream.receive.takeover || !sent.takeover);
     buffer_release(&read.client_answer);
@@ -127,6 +149,15 @@ static const char *const talks[] = {
     UPGRADE_REQUEST EXTENSIONS "novel; a=\"b,\\\"c\"\r\n" EXTENSIONS
                                "deflate-frame\r\n\r\n" INPUT_DIVIDER UPGRADE_RESPONSE EXTENSIONS
                                "deflate-frame,\r\n novel\r\n\r\n",
+
+    UPGRADE_REQUEST EXTENSIONS
+    "x-permessage-shared-brotli; dictionary=0; max_window_bits=22, x-permessage-shared-brotli; "
+    "dictionary=\"01d\"; no_context_takeover\r\n\r\n" INPUT_DIVIDER UPGRADE_RESPONSE EXTENSIONS
+    "x-permessage-shared-brotli; dictionary=2e3; max_window_bits=12\r\n\r\n",
+
+    UPGRADE_REQUEST EXTENSIONS
+    "permessage-brotli; client_no_context_takeover\r\n\r\n" INPUT_DIVIDER UPGRADE_RESPONSE
+        EXTENSIONS "permessage-brotli; server_no_context_takeover\r\n\r\n",
 
     "POST /a?b HTTP/1.1\r\nHost: a\r\n" CHUNKS "HEAD / HTTP/1.0\n\n" INPUT_DIVIDER
     "HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 200 OK\r\n" CHUNKS "HTTP/1.0 304\r\n\r\n",

@@ -29,17 +29,22 @@ struct outcome {
     uint16_t close_code;
 };
 
-static struct codec_terms terms_of(struct terms_choices choices) {
-    return (struct codec_terms){choices.kind % CODEC_KIND_COUNT,
-                                WINDOW_BITS_MAX - choices.window_bits % 8,
+static struct codec_terms terms_of(struct rig *rig, struct terms_choices choices) {
+    enum codec_kind kind = choices.kind % CODEC_KIND_COUNT;
+    if (kind == CODEC_BROTLI)
+        return PLAIN_BROTLI;
+    if (kind == CODEC_SHARED_BROTLI)
+        return (struct codec_terms){kind, SHARED_BROTLI_BITS_USUAL + 1 - choices.window_bits % 8,
+                                    choices.takeover % 2 == 0, rig_dictionary(rig)};
+    return (struct codec_terms){kind, WINDOW_BITS_MAX - choices.window_bits % 8,
                                 .takeover = choices.takeover % 2 == 0};
 }
 
-static struct pipe_plan plan_of(const struct choices *choices) {
+static struct pipe_plan plan_of(struct rig *rig, const struct choices *choices) {
     return (struct pipe_plan){choices->from_client % 2,
                               choices->verbatim % 4 == 1,
-                              terms_of(choices->from),
-                              terms_of(choices->to),
+                              terms_of(rig, choices->from),
+                              terms_of(rig, choices->to),
                               {choices->quirks & 1, choices->quirks & 2, choices->quirks & 4}};
 }
 
@@ -67,7 +72,8 @@ static struct outcome decode(struct rig *rig, struct bytes frames, struct codec_
 
 /* Whether a reference beyond the agreed history is noticed depends on the splits. */
 static bool may_overreach(struct codec_terms terms, enum failure failure) {
-    return failure == FAILURE_COMPRESSED_DATA &&
+    bool is_deflate = terms.kind == CODEC_DEFLATE || terms.kind == CODEC_DEFLATE_FRAME;
+    return failure == FAILURE_COMPRESSED_DATA && is_deflate &&
            (terms.window_bits < WINDOW_BITS_MAX || !terms.takeover);
 }
 
@@ -193,7 +199,7 @@ static void run(struct bytes input) {
     void *state;
     assert_int_equal(rig_setup(&state), 0);
     struct rig *rig = state;
-    struct pipe_plan plan = plan_of(&choices);
+    struct pipe_plan plan = plan_of(rig, &choices);
     struct pipe_tuning tuning = tuning_of(&choices);
     struct pipe_tuning roomy = tuning;
     roomy.max_buffer = MESSAGE_MAX;
@@ -214,30 +220,33 @@ static void run(struct bytes input) {
 /* Seeds */
 
 static void add_frames(struct buffer *input, struct pipe_plan plan, size_t length) {
-    struct deflater peer;
+    struct peer peer;
     struct buffer sample = {0};
     struct random random = {length};
     bool masked = plan.from_client;
     uint8_t bit = plan.from.kind == CODEC_NONE ? 0 : RSV1;
     enum sample_kind kind = length > PIECE_MAX ? SAMPLE_RUNS : SAMPLE_JSON;
     struct bytes message = sample_message(&sample, &random, kind, length);
-    deflater_open(&peer, plan.from);
-    frames_put(input, masked, FIN | bit | BINARY, bit ? deflater_pack(&peer, message) : message);
+    peer_open(&peer, plan.from);
+    frames_put(input, masked, FIN | bit | BINARY, bit ? peer_pack(&peer, message) : message);
 
     message.length = size_min(message.length, 100);
-    struct bytes rest = bit ? deflater_pack(&peer, message) : message;
+    struct bytes rest = bit ? peer_pack(&peer, message) : message;
     struct bytes first = bytes_take(&rest, codec_is_per_frame(plan.from.kind) ? SIZE_MAX : 3);
     frames_put(input, masked, bit | BINARY, first);
     frames_put(input, masked, FIN | PING, BYTES("now"));
     frames_put(input, masked, FIN | MORE, rest);
     frames_put(input, masked, FIN | TEXT, BYTES("caf\xc3\xa9 \xe2\x82\xac \xf0\x9f\x98\x80"));
     frames_put(input, masked, FIN | CLOSE, BYTES("\x03\xe8 bye"));
-    deflater_close(&peer);
+    peer_close(&peer);
     buffer_release(&sample);
 }
 
 static void add_seed(struct corpus *corpus, struct choices choices, size_t length) {
-    add_frames(corpus_add(corpus, &choices, sizeof choices), plan_of(&choices), length);
+    void *rig;
+    assert_int_equal(rig_setup(&rig), 0);
+    add_frames(corpus_add(corpus, &choices, sizeof choices), plan_of(rig, &choices), length);
+    rig_teardown(&rig);
 }
 
 static void seed(struct corpus *corpus) {

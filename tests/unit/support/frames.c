@@ -67,7 +67,7 @@ static bool take_frame(struct bytes *stream, bool masked, struct heard_frame *fr
 
 /* The message under way. */
 struct assembly {
-    struct inflater inflater;
+    struct peer peer;
     uint8_t first_byte; /* 0 between messages */
     struct buffer payload;
     struct buffer plain;
@@ -76,9 +76,8 @@ struct assembly {
 static void finish_message(struct assembly *message, struct hearing *hearing) {
     struct bytes content = buffer_bytes(&message->payload);
     if (message->first_byte & RSV1) {
-        assert_int_equal(message->inflater.terms.kind, CODEC_DEFLATE);
         buffer_clear(&message->plain);
-        inflater_unpack(&message->inflater, content, &message->plain);
+        peer_unpack(&message->peer, content, &message->plain);
         assert_true(content.length > 0 || !(message->first_byte & FIN));
         hearing->has_grown |= message->first_byte & FIN && content.length > message->plain.length;
         content = buffer_bytes(&message->plain);
@@ -110,7 +109,7 @@ struct hearing hear(struct bytes stream, bool masked, struct codec_terms terms) 
     struct hearing hearing = {0};
     struct assembly message = {0};
     struct buffer payload = {0};
-    inflater_open(&message.inflater, terms);
+    peer_open(&message.peer, terms);
     for (struct heard_frame frame = {0}; stream.length > 0;) {
         assert_int_not_equal(frame.first_byte, FIN | CLOSE);
         if (!take_frame(&stream, masked, &frame, &payload)) {
@@ -123,7 +122,7 @@ struct hearing hear(struct bytes stream, bool masked, struct codec_terms terms) 
             transcript_add(&hearing.transcript, frame.first_byte & OPCODE, buffer_bytes(&payload));
         }
     }
-    inflater_close(&message.inflater);
+    peer_close(&message.peer);
     buffer_release(&message.payload);
     buffer_release(&message.plain);
     buffer_release(&payload);

@@ -1,7 +1,7 @@
 /* WebSocket frames as a peer writes and reads them. It shares no code with proxy/ws. */
 #pragma once
 
-#include "support/zlib_peer.h"
+#include "support/peer.h"
 
 /* The parts of a frame's first byte. */
 enum { FIN = 0x80, RSV1 = 0x40, RSV2 = 0x20, RSV3 = 0x10, OPCODE = 0x0f };

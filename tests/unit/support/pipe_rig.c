@@ -20,8 +20,15 @@ int rig_teardown(void **state) {
     buffer_release(&rig->in);
     buffer_release(&rig->out);
     hearing_release(&rig->heard);
+    link_dictionary_release(rig->dictionary);
     test_free(rig);
     return 0;
+}
+
+const struct link_dictionary *rig_dictionary(struct rig *rig) {
+    if (!rig->dictionary)
+        rig->dictionary = sample_dictionary(1);
+    return rig->dictionary;
 }
 
 void rig_restart(struct rig *rig) {

@@ -19,12 +19,16 @@ struct rig {
     struct buffer out; /* what the pipe has made of it */
     size_t largest_turn;
     struct hearing heard;
+    struct link_dictionary *dictionary; /* NULL until rig_dictionary */
 };
 
 /* For cmocka: a rig as the test's state. The teardown checks that the pool got all back. */
 int rig_setup(void **state);
 int rig_teardown(void **state);
 #define RIG_TEST(name) cmocka_unit_test_setup_teardown(name, rig_setup, rig_teardown)
+
+/* A dictionary that lasts as long as the rig. */
+const struct link_dictionary *rig_dictionary(struct rig *rig);
 
 /* Starts a new pipe under `plan` and `tuning`, and empties `out`. */
 void rig_restart(struct rig *rig);

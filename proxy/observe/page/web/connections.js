@@ -17,7 +17,7 @@ export function title({ conn, path }) {
 /** @param {Connection} connection @param {LegName} leg */
 function chip(connection, leg) {
   const { extensions } = connection[leg];
-  const codec = extensions.split(/[;,]/)[0].replace(/^(permessage|x-webkit)-/, "").slice(0, 14);
+  const codec = extensions.split(/[;,]/)[0].replace(/^(x-)?(permessage|webkit)-/, "").slice(0, 14);
   const made = element(
     "span",
     extensions ? `chip ${leg}` : "chip",
