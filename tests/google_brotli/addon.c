@@ -148,7 +148,10 @@ static napi_value run(napi_env env, napi_callback_info call) {
     return result;
 }
 
-NAPI_MODULE_INIT() {
+/* What Node looks for. Its own macro for this draws a warning from Clang. */
+NAPI_MODULE_EXPORT napi_value napi_register_module_v1(napi_env env, napi_value exports);
+
+napi_value napi_register_module_v1(napi_env env, napi_value exports) {
     napi_value function;
     napi_create_function(env, "run", NAPI_AUTO_LENGTH, run, NULL, &function);
     napi_set_named_property(env, exports, "run", function);

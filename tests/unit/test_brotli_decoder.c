@@ -21,6 +21,37 @@ static void assert_fails(const struct brotli_dictionary *dictionary, struct hand
     buffer_release(&stream->bytes);
 }
 
+/* Block types and context maps */
+
+static void the_most_block_types_and_codes_are_each_reached(void **state) {
+    (void)state;
+    enum { TYPES = BROTLI_BLOCK_TYPES_MAX, LENGTH = 322, ALL_ONES = 0x7ff };
+    struct handmade stream = handmade_begin(16);
+    handmade_bits(&stream, (LENGTH - 1) << 3, 20);
+    handmade_bits(&stream, ALL_ONES, 11); /* 256 types of literal blocks */
+    handmade_sole_symbol(&stream, 1, 9);  /* each block has the next type */
+    handmade_sole_symbol(&stream, 0, 5);  /* and a length of 1 plus two bits */
+    handmade_bits(&stream, 0, 2 + 2 + 6 + 2 * TYPES);
+    handmade_bits(&stream, ALL_ONES, 11 + 1); /* 256 codes, in a map without runs */
+    /* The map's code has only the length 8, whose own code takes no bits. */
+    handmade_bits(&stream, 0, 2 + 2 * 10);
+    handmade_bits(&stream, 7, 4 + 2 * 7);
+    /* Bringing the last code to the front for each type leaves type N with code 255 - N. */
+    for (size_t entry = 0; entry < TYPES * BROTLI_CONTEXTS; entry++)
+        handmade_bits(&stream, entry % BROTLI_CONTEXTS == 0 ? 0xff : 0, 8);
+    handmade_bits(&stream, 1, 2);
+    for (unsigned code = 0; code < TYPES; code++)
+        handmade_sole_symbol(&stream, code, 8);
+    handmade_sole_symbol(&stream, 448 + (2 << 3), 10); /* 322 literals, plus eight bits */
+    handmade_sole_symbol(&stream, 0, 6);
+    handmade_bits(&stream, 0, 8 + 2 * (LENGTH - 1));
+
+    uint8_t expected[LENGTH];
+    for (size_t i = 0; i < LENGTH; i++)
+        expected[i] = (uint8_t)~i;
+    assert_gives(NULL, &stream, (struct bytes){expected, LENGTH});
+}
+
 /* LZ77 dictionaries */
 
 static void a_copy_runs_through_the_prefixes_and_into_the_window(void **state) {
@@ -432,6 +463,7 @@ static void a_rest_keeps_only_the_history(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_most_block_types_and_codes_are_each_reached),
         cmocka_unit_test(a_copy_runs_through_the_prefixes_and_into_the_window),
         cmocka_unit_test(a_prefix_copy_is_a_recent_distance_and_a_word_is_not),
         cmocka_unit_test(copies_of_all_kinds_agree_with_a_plain_model),
