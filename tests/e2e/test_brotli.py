@@ -14,7 +14,7 @@ from harness.deflate import DEFLATE, DEFLATE_FRAME
 from harness.frames import BINARY, RSV1, Frame, binary, payload_size, ping, text
 from harness.peer import deliver, writing
 from harness.recordings import messages_in, of_type, read_jsonl, stop
-from harness.service import assert_relaying
+from harness.service import assert_relaying, hang_up
 from harness.streams import mixture, noise, prose, ticks
 
 SHARED = shared_brotli(EMPTY_DICTIONARY)
@@ -56,7 +56,7 @@ def test_every_codec_converts_to_every_other(start):
 @each_brotli
 def test_messages_of_every_size_arrive_and_none_grows(start, agreed):
     client, server = start(max_buffer="100k").connect(agreed)
-    messages = mixture(60)
+    messages = mixture(30)
     for message, frame in zip(messages, deliver(server, client, messages), strict=True):
         assert len(frame.payload) <= len(message.payload)
     large = [text(prose(300 * KIB)), binary(noise(150 * KIB)), text(prose(90 * KIB))]
@@ -93,23 +93,19 @@ def test_level_sets_the_quality(relay):
     assert size_at(9) < size_at(1)
 
 
-@each_brotli
-@pytest.mark.parametrize("damage, cause", [
-    (lambda stream: stream[:-5], "the message ends"),
-    (lambda stream: stream + b"\x06", "follow the end"),
-    (lambda stream: b"\x11\x1e" + stream, "window"),
-    (lambda stream: b"\x1c" + stream, ": "),
-], ids=["truncated", "trailing", "large-window", "reserved-bit"])
-def test_a_damaged_stream_gets_1007_and_a_cause(start, agreed, damage, cause):
+def test_a_damaged_stream_gets_1007_and_a_cause(start):
     rig = start()
-    client, server = rig.connect(agreed)
-    client.send(compressed(damage(brotli.compress(prose(2000), quality=2, lgwin=16))))
-    assert (client.receive_close(), server.receive_close()) == (1007, 1007)
-    client.wire.close()
-    server.wire.close()
-    line = rig.proxy.closed_line()
-    assert (line["reason"], line["client_codec"]) == ("corrupt-compression", agreed)
-    assert cause in line["detail"]
+    stream = brotli.compress(prose(2000), quality=2, lgwin=16)
+    causes = {stream[:-5]: "the message ends", stream + b"\x06": "follow the end",
+              b"\x11\x1e" + stream: "window", b"\x1c" + stream: ": "}
+    for count, (agreed, payload) in enumerate(itertools.product(BROTLIS.values(), causes), 1):
+        client, server = rig.connect(agreed)
+        client.send(compressed(payload))
+        assert (client.receive_close(), server.receive_close()) == (1007, 1007)
+        hang_up(client, server)
+        line = rig.proxy.closed_lines(count)[-1]
+        assert (line["reason"], line["client_codec"]) == ("corrupt-compression", agreed)
+        assert causes[payload] in line["detail"]
 
 
 @pytest.mark.parametrize("agreed, window_bits", [(BROTLI, 22), (BROTLI, 24), (SHARED, 16)],

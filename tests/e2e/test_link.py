@@ -81,7 +81,6 @@ def test_a_dictionary_is_rolled_out_one_end_at_a_time_under_traffic(start_link, 
 
 def test_a_reload_with_a_corrupt_dictionary_keeps_the_old_one(start_link):
     link = start_link()
-    link.far.proxy.wait_for_line("listening on")
     assert re.match(r"reload failed: dictionary .*0\.dict: ", link.far.reload_with(b"\x91\x00\x7f"))
     assert codecs_on_the_link(link, [link.connect()]) == [shared_brotli(OLD)]
 

@@ -201,7 +201,7 @@ static void a_brotli_pipe_fails_cleanly_or_carries_on(void **state) {
                                          SHARED_BROTLI_WITH(dictionary, false)};
     for (size_t i = 0; i < COUNT_OF(codecs); i++) {
         check_traffic(codecs[i], PLAIN, LEVEL_FAST);
-        check_traffic(PLAIN, codecs[i], LEVEL_FAST);
+        check_traffic(PLAIN, codecs[i], 1);
     }
     link_dictionary_release(dictionary);
 }

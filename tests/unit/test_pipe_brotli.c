@@ -137,6 +137,28 @@ static void a_message_longer_than_the_window_is_still_one_stream(void **state) {
     buffer_release(&transcript);
 }
 
+static void check_turn(struct rig *rig, struct codec_terms terms) {
+    struct buffer payload = {0};
+    buffer_append(&payload, BYTES(START_HI));
+    while (payload.length < PIECE_MAX - 100)
+        buffer_append(&payload, BYTES("\x06")); /* an empty metadata meta-block */
+    buffer_append(&payload, BYTES(END));
+    rig->plan.from = terms;
+    buffer_clear(&rig->in);
+    rig_put(rig, FIN | RSV1 | TEXT, buffer_bytes(&payload));
+    rig_restart(rig);
+    struct bytes in = buffer_bytes(&rig->in);
+    assert_int_equal(pipe_feed(&rig->pipe, &in, &rig->out), PIPE_HAS_MORE);
+    assert_true(in.length > rig->in.length / 2);
+    assert_int_equal(rig_feed(rig, in), FAILURE_NONE);
+    assert_text_equal(rig_hear(rig), "text(hi) ");
+    buffer_release(&payload);
+}
+
+static void meta_blocks_that_yield_nothing_end_a_turn(void **state) {
+    for_each_brotli(*state, check_turn);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         RIG_TEST(a_payload_is_nothing_or_ends_where_its_stream_may),
@@ -147,6 +169,7 @@ int main(void) {
         RIG_TEST(only_takeover_lets_a_message_refer_to_the_last),
         RIG_TEST(a_pipe_at_rest_keeps_no_more_than_a_window),
         RIG_TEST(a_message_longer_than_the_window_is_still_one_stream),
+        RIG_TEST(meta_blocks_that_yield_nothing_end_a_turn),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

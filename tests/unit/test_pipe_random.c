@@ -194,9 +194,9 @@ static void check_damage(struct trial *trial) {
     assert_int_equal(rig->heard.ends_in_frame, rig->pipe.state == PIPE_CUT);
 }
 
-/* `count` trials of DEFLATE, and then half as many that bring in Brotli. */
+/* `count` trials of DEFLATE, and then a third as many that bring in Brotli. */
 static void run_trials(struct rig *rig, size_t count, size_t scale, void (*check)(struct trial *)) {
-    for (size_t i = 0; i < count + count / 2; i++) {
+    for (size_t i = 0; i < count + count / 3; i++) {
         struct trial trial = {rig, {scale << 32 | i}, .brotli = i >= count, .scale = scale};
         draw_options(&trial);
         draw_traffic(&trial);

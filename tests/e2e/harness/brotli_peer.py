@@ -69,9 +69,9 @@ def brotli_stream(answer, sender):
 
 
 def bomb(size, window_bits):
-    """A finished stream of this many zero bytes, a multiple of 16 MiB, made without compressing
-    them all: once the window is full of zeros, a flushed meta-block can be repeated."""
-    block = bytes(1 << 24)
+    """A finished stream of this many zero bytes, a multiple of 1 MiB, made without compressing
+    them all: a flushed meta-block that only copies zeros can be repeated."""
+    block = bytes(1 << 20)
     stream = brotli.Compressor(quality=2, lgwin=window_bits)
     first = stream.process(block) + stream.flush()
     again = stream.process(block) + stream.flush()

@@ -22,8 +22,9 @@ void lender_init(struct lender *lender, struct pool *pool) {
     TAILQ_INIT(&lender->spare);
 }
 
-void loan_init(struct loan *loan, struct lender *lender) {
+void loan_open(struct loan *loan, struct lender *lender) {
     loan->lender = lender;
+    lender->open_loans++;
     TAILQ_INIT(&loan->blocks);
 }
 
@@ -88,7 +89,13 @@ void loan_give(void *opaque, void *memory) {
         give(opaque, (void *)((unsigned char *)memory - offsetof(struct lent_block, memory)));
 }
 
-void loan_end(struct loan *loan) {
+void loan_repay(struct loan *loan) {
     while (!TAILQ_EMPTY(&loan->blocks))
         give(loan, TAILQ_FIRST(&loan->blocks));
+}
+
+void loan_close(struct loan *loan) {
+    loan_repay(loan);
+    if (--loan->lender->open_loans == 0)
+        lender_rest(loan->lender);
 }

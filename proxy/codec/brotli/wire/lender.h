@@ -15,9 +15,10 @@ struct lender {
     struct lent_blocks spare; /* the oldest first */
     size_t spare_count;
     size_t spare_bytes;
+    size_t open_loans;
 };
 
-/* The blocks of one libbrotli stream. */
+/* The blocks of one encoder or decoder. */
 struct loan {
     struct lender *lender;
     struct lent_blocks blocks;
@@ -25,7 +26,9 @@ struct loan {
 
 /* Neither a lender nor a loan may move afterwards. */
 void lender_init(struct lender *lender, struct pool *pool);
-void loan_init(struct loan *loan, struct lender *lender);
+void loan_open(struct loan *loan, struct lender *lender);
+/* After its last loan, a lender holds nothing. */
+void loan_close(struct loan *loan);
 
 /* Gives the spare blocks back to the pool. */
 void lender_rest(struct lender *lender);
@@ -35,4 +38,4 @@ void *loan_take(void *opaque, size_t size);
 void loan_give(void *opaque, void *memory);
 
 /* Gives back every block. That also ends a stream that libbrotli was not allowed to return to. */
-void loan_end(struct loan *loan);
+void loan_repay(struct loan *loan);

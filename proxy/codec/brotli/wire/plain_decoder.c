@@ -50,8 +50,7 @@ static void rest(struct decoder *base) {
 }
 
 static void free_decoder(struct decoder *base) {
-    loan_end(&((struct plain_decoder *)base)->loan);
-    rest(base);
+    loan_close(&((struct plain_decoder *)base)->loan);
     free(base);
 }
 
@@ -64,6 +63,6 @@ struct decoder *plain_brotli_decoder_new(struct lender *lender, size_t *toil) {
     *decoder = (struct plain_decoder){
         .payload = {{.methods = &methods}, .stream_methods = &stream_methods}};
     decoder->payload.toil = toil;
-    loan_init(&decoder->loan, lender);
+    loan_open(&decoder->loan, lender);
     return &decoder->payload.base;
 }

@@ -55,7 +55,7 @@ static void begin_run(struct plain_encoder *encoder) {
 }
 
 static void end_run(struct plain_encoder *encoder) {
-    loan_end(&encoder->loan);
+    loan_repay(&encoder->loan);
     encoder->state = NULL;
 }
 
@@ -130,7 +130,7 @@ static void rest(struct encoder *base) {
 }
 
 static void free_encoder(struct encoder *base) {
-    rest(base);
+    loan_close(&((struct plain_encoder *)base)->loan);
     free(base);
 }
 
@@ -142,6 +142,6 @@ struct encoder *plain_brotli_encoder_new(struct lender *lender, size_t *toil, in
     size_t quality = level == LEVEL_FAST ? QUALITY_USUAL : size_min((size_t)level, QUALITY_MAX);
     *encoder = (struct plain_encoder){{&methods}, .quality = (uint32_t)quality};
     encoder->toil = toil;
-    loan_init(&encoder->loan, lender);
+    loan_open(&encoder->loan, lender);
     return &encoder->base;
 }
