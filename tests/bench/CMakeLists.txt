@@ -16,4 +16,8 @@ if(isal_FOUND)
   target_link_libraries(bench_encoders PRIVATE PkgConfig::isal)
 endif()
 
-add_custom_target(bench_tools DEPENDS bench_driver bench_encoders)
+add_executable(bench_brotli brotli/main.c)
+target_link_libraries(bench_brotli PRIVATE bench_support)
+add_dependencies(bench_brotli google_brotli)
+
+add_custom_target(bench_tools DEPENDS bench_brotli bench_driver bench_encoders)

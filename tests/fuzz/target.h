@@ -13,6 +13,7 @@ struct fuzz_target {
 
 /* Each is in the file of its name in targets/. */
 extern const struct fuzz_target brotli_dictionary_target;
+extern const struct fuzz_target brotli_encoder_target;
 extern const struct fuzz_target brotli_stream_target;
 extern const struct fuzz_target capture_target;
 extern const struct fuzz_target config_target;

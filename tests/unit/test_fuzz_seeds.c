@@ -26,6 +26,14 @@ int main(void) {
         test_of(&capture_target),           test_of(&config_target),
         test_of(&container_target),         test_of(&encoder_target),
         test_of(&exchange_target),          test_of(&pipe_target),
+        test_of(&brotli_dictionary_target),
+        test_of(&brotli_encoder_target),
+        test_of(&brotli_stream_target),
+        test_of(&capture_target),
+        test_of(&config_target),
+        test_of(&encoder_target),
+        test_of(&exchange_target),
+        test_of(&pipe_target),
         test_of(&proxy_header_target),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,6 +1,7 @@
 /* Fails each allocation in turn. The linker sends this program's allocations here. */
 #include "codec/brotli/decode/decoder.h"
 #include "support/brotli_library.h"
+#include "support/brotli_link.h"
 #include "support/brotli_writing.h"
 #include "support/pipe_rig.h"
 #include "support/sample_messages.h"
@@ -315,12 +316,78 @@ static void an_exchange_fails_cleanly(void **state) {
     buffer_release(&client);
 }
 
+/* The Brotli encoder */
+
+/* Sends the text as a whole stream, then as three flushed messages with a rest after each. A
+ * message that fails is undone and left out, and the stream goes on. */
+static void encode_messages(struct brotli_encoder *encoder, struct bytes text, struct buffer *out,
+                            struct buffer *sent) {
+    if (!brotli_encode(encoder, text, BROTLI_STEP_FINISH, out))
+        assert_true(memory.has_failed);
+    buffer_clear(out);
+    for (size_t length = 100; text.length > 0; length *= 30) {
+        struct bytes message = bytes_take(&text, length);
+        size_t before = out->length;
+        brotli_encoder_mark(encoder);
+        if (brotli_encode(encoder, message, BROTLI_STEP_FLUSH, out)) {
+            buffer_append(sent, message);
+        } else {
+            assert_true(memory.has_failed);
+            brotli_encoder_undo(encoder);
+            out->length = before;
+        }
+        brotli_encoder_rest(encoder);
+    }
+}
+
+static void attempt_encoding(const void *scenario) {
+    const struct packed_text *packed = scenario;
+    struct bytes file = buffer_bytes(&packed->dictionary);
+    struct brotli_dictionary *dictionary = dictionary_of(&file, 1);
+    struct pool *pool = pool_new();
+    struct buffer out = {0}, sent = {0};
+    buffer_reserve(&sent, packed->text.length);
+    memory.armed = true;
+    struct brotli_index *index = brotli_index_new(dictionary);
+    struct brotli_scratch *scratch = brotli_scratch_new();
+    struct brotli_encoder *encoder =
+        index && scratch ? brotli_encoder_new(index, scratch, pool, 16) : NULL;
+    if (encoder)
+        encode_messages(encoder, buffer_bytes(&packed->text), &out, &sent);
+    brotli_encoder_free(encoder);
+    brotli_scratch_free(scratch);
+    brotli_index_free(index);
+    memory.armed = false;
+
+    struct brotli_reading reading = reading_open(dictionary, ANY_STREAM);
+    assert_int_equal(reading_run(&reading, buffer_bytes(&out), UNCUT, sent.length + 1),
+                     BROTLI_NEEDS_INPUT);
+    assert_bytes_equal(buffer_bytes(&reading.out), buffer_bytes(&sent));
+    assert_int_equal(pool_in_use(pool), 0);
+    reading_close(&reading);
+    pool_free(pool);
+    brotli_dictionary_free(dictionary);
+    buffer_release(&out);
+    buffer_release(&sent);
+}
+
+static void the_brotli_encoder_fails_cleanly_and_can_go_on(void **state) {
+    (void)state;
+    struct packed_text packed = {0};
+    serialize_sample(&packed.dictionary);
+    sample_message(&packed.text, &(struct random){1}, SAMPLE_JSON, 6000);
+    fail_each_allocation(attempt_encoding, &packed);
+    buffer_release(&packed.dictionary);
+    buffer_release(&packed.text);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_pipe_fails_cleanly_or_carries_on),
         cmocka_unit_test(a_brotli_pipe_fails_cleanly_or_carries_on),
         cmocka_unit_test(a_dictionary_is_refused_cleanly),
         cmocka_unit_test(the_brotli_decoder_fails_cleanly),
+        cmocka_unit_test(the_brotli_encoder_fails_cleanly_and_can_go_on),
         cmocka_unit_test(an_exchange_fails_cleanly),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

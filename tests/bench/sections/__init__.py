@@ -1,11 +1,13 @@
 """The sections of a run. Each has `measure(setting)`, which returns its Findings."""
 
 from . import (
-    connect, cpu, decompress, encoder, incompressible, latency, memory, scale, tls, workers,
+    brotli, connect, cpu, decompress, encoder, incompressible, latency, memory, scale, tls,
+    workers,
 )
 
 SECTIONS = {
     "encoder": encoder,
+    "brotli": brotli,
     "cpu": cpu,
     "decompress": decompress,
     "incompressible": incompressible,

@@ -249,7 +249,7 @@ bool brotli_encode(struct brotli_encoder *encoder, struct bytes piece, enum brot
     if (starts && !write_stream_header(&encoder->state, bits, out))
         return false;
     if (whole)
-        encoder->lookback = lookback_in(&encoder->scratch->room, piece.length);
+        encoder->lookback = lookback_in(&encoder->scratch->room);
     bool done = encode(encoder, piece, step, out);
     if (whole || (done && step == BROTLI_STEP_FINISH))
         brotli_encoder_reset(encoder);

@@ -11,11 +11,13 @@ enum {
     ROOMY_BITS_MAX = 10,
 };
 
-/* 0 for no table. */
-static uint32_t bits_for(enum key key, size_t length) {
+/* 0 for no table. Text that compresses well is mostly skipped, and needs few rows. */
+static uint32_t bits_for(const struct lookback *lookback, enum key key, size_t count,
+                         size_t length) {
     if (key == KEY_LANDMARK)
         return length > LANDMARKS_FROM ? table_bits_for(length / LANDMARK_SPACING / 4, 22) : 0;
-    size_t rows = size_max(size_min(length / 4, 1 << ROOMY_BITS_MAX), length / 16);
+    size_t rows = size_min(2 * lookback->keys_entered + count, length) / 16;
+    rows = size_max(rows, size_min(length / 4, 1 << ROOMY_BITS_MAX));
     if (key == KEY_LONG)
         return table_bits_for(rows / LONG_KEY_SPACING, LONG_KEY_BITS_MAX);
     return table_bits_for(rows, SHORT_KEY_BITS_MAX);
@@ -28,16 +30,8 @@ static void start_text(struct lookback *lookback, uint8_t *text) {
     lookback->end = lookback->next_key = lookback->next_landmark = LOOKBACK_FIRST;
 }
 
-struct lookback lookback_in(struct lookback_room *room, size_t length) {
-    struct lookback lookback = {.borrowed = true};
-    struct table_row *rows = room->rows;
-    for (enum key key = 0; key < KEY_COUNT; key++) {
-        uint32_t bits = bits_for(key, length);
-        if (bits == 0)
-            continue;
-        lookback.tables[key] = (struct table){memset(rows, 0, table_size(bits)), bits};
-        rows += (size_t)1 << bits;
-    }
+struct lookback lookback_in(struct lookback_room *room) {
+    struct lookback lookback = {.room = room, .capacity = sizeof room->text};
     start_text(&lookback, room->text);
     return lookback;
 }
@@ -94,33 +88,37 @@ static void release_table(struct table *table, struct pool *pool) {
 static void release_tables(struct lookback *lookback, struct pool *pool) {
     for (enum key key = 0; key < KEY_COUNT; key++)
         release_table(&lookback->tables[key], pool);
+    lookback->keys_entered = 0;
 }
 
 /* A row is chosen by the top bits of a hash, so each new row can start as a copy of an old one. */
-static bool grow_table(struct table *table, struct pool *pool, uint32_t bits) {
+static bool grow_table(struct lookback *lookback, enum key key, struct pool *pool, uint32_t bits) {
+    struct table *table = &lookback->tables[key];
     if (bits <= table->bits)
         return true;
-    struct table grown = {pool_take(pool, table_size(bits)), bits};
-    if (!grown.rows)
+    struct table_row *rows =
+        lookback->room ? lookback->room->rows[key] : pool_take(pool, table_size(bits));
+    if (!rows)
         return false;
-    /* Even zeros are written, or each page would fault twice: when read, and when written. */
-    for (size_t row = 0; row < (size_t)1 << bits; row++)
-        grown.rows[row] =
-            table->rows ? table->rows[row >> (bits - table->bits)] : (struct table_row){0};
-    release_table(table, pool);
-    *table = grown;
+    /* Even fresh pages are written, or each would fault twice: when read, and when written. */
+    if (!table->rows)
+        memset(rows, 0, table_size(bits));
+    else
+        for (size_t row = (size_t)1 << bits; row-- > 0;)
+            rows[row] = table->rows[row >> (bits - table->bits)];
+    if (!lookback->room)
+        release_table(table, pool);
+    *table = (struct table){rows, bits};
     return true;
 }
 
 bool lookback_reserve(struct lookback *lookback, struct pool *pool, size_t count, size_t expected,
                       size_t kept, size_t window) {
-    if (lookback->borrowed)
-        return true;
     if (!reserve_text(lookback, pool, count, expected, size_max(kept, window)))
         return false;
     size_t length = size_min(held(lookback) + expected, window);
     for (enum key key = 0; key < KEY_COUNT; key++)
-        if (!grow_table(&lookback->tables[key], pool, bits_for(key, length)))
+        if (!grow_table(lookback, key, pool, bits_for(lookback, key, count, length)))
             return false;
     return true;
 }
@@ -156,6 +154,7 @@ void lookback_enter(struct lookback *lookback, uint32_t at) {
             break;
         table_put(&short_table, hash_of(text + place, SHORT_KEY_LENGTH), origin + place);
     }
+    lookback->keys_entered += place - lookback->next_key;
     lookback->next_key = place;
 }
 
@@ -166,6 +165,7 @@ void lookback_enter_sparsely(struct lookback *lookback, uint32_t at) {
     uint32_t place = lookback->next_key;
     for (; place + SPARSE_SPACING <= end; place += SPARSE_SPACING)
         table_put(&table, hash_of(lookback->text + place, SHORT_KEY_LENGTH), origin + place);
+    lookback->keys_entered += (place - lookback->next_key) / SPARSE_SPACING;
     lookback->next_key = place;
 }
 
@@ -217,7 +217,7 @@ void lookback_shrink(struct lookback *lookback, struct pool *pool, size_t kept) 
 }
 
 void lookback_release(struct lookback *lookback, struct pool *pool) {
-    if (!lookback->borrowed) {
+    if (!lookback->room) {
         release_tables(lookback, pool);
         pool_give(pool, lookback->text, lookback->capacity);
     }

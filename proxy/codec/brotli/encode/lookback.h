@@ -18,8 +18,7 @@ enum {
     SHORT_KEY_BITS_MAX = 15,
     LONG_KEY_BITS_MAX = 14,
     LOOKBACK_ROOM_TEXT_MAX = 2 << 20,
-    LOOKBACK_ROOM_ROWS = (1 << SHORT_KEY_BITS_MAX) + (1 << LONG_KEY_BITS_MAX) +
-                         LOOKBACK_ROOM_TEXT_MAX / LANDMARK_SPACING / 4,
+    LOOKBACK_ROOM_ROWS = 1 << SHORT_KEY_BITS_MAX,
 };
 
 /* A zeroed lookback is that of a new stream. */
@@ -27,18 +26,19 @@ struct lookback {
     uint8_t *text;
     uint32_t end;
     uint32_t capacity;
-    bool borrowed;                      /* its memory is a lookback_room */
+    struct lookback_room *room;         /* its memory, unless that is from a pool */
     uint64_t position;                  /* of `end` */
     uint8_t last_bytes[CONTEXT_LENGTH]; /* only while there is no `text` */
     struct table tables[KEY_COUNT];     /* that of landmarks has no rows while the text is short */
     /* The first places that have not been entered or skipped. */
     uint32_t next_key;
     uint32_t next_landmark;
+    uint64_t keys_entered; /* since the tables were made */
 };
 
 /* Memory that one stream after another can use, if each comes in one piece. */
 struct lookback_room {
-    struct table_row rows[LOOKBACK_ROOM_ROWS];
+    struct table_row rows[KEY_COUNT][LOOKBACK_ROOM_ROWS];
     uint8_t text[LOOKBACK_FIRST + LOOKBACK_ROOM_TEXT_MAX + LOOKBACK_SLACK];
 };
 
@@ -48,8 +48,8 @@ struct lookback_mark {
     uint8_t last_bytes[CONTEXT_LENGTH];
 };
 
-/* An empty lookback for a stream of exactly `length` bytes. */
-struct lookback lookback_in(struct lookback_room *room, size_t length);
+/* An empty lookback for a stream of at most LOOKBACK_ROOM_TEXT_MAX bytes. */
+struct lookback lookback_in(struct lookback_room *room);
 
 /* Makes room for `count` more bytes, after at least the last `kept`. `expected` is how many are
  * known to come, those included. False without memory. */

@@ -4,7 +4,7 @@ enum {
     /* A meta-block up to this long has few symbols that occur twice. */
     SHORT_DRAFT_MAX = 768,
     /* Prices are first learned after this many steps. */
-    FIRST_STEPS = 512,
+    FIRST_STEPS = 64,
     /* More than the searches at one place can add. */
     STEPS_SPARE = 256,
     /* Of a long match only the ends are entered: the rest is in the tables already. */
@@ -19,7 +19,8 @@ enum {
     LANDMARK_PAUSE_MAX = 4096,
     /* Looking for words spends a credit, and finding one earns this many. */
     WORD_CREDIT_FIRST = 256,
-    WORD_REWARD = 32,
+    WORD_REWARD = 16,
+    CUSTOM_WORD_OVERLAP = 12,
 };
 
 /* Where the search stands, and how it has fared. */
@@ -29,11 +30,11 @@ struct cursor {
     uint32_t next_landmark;
     uint32_t landmark_pause;
     uint32_t word_credit;
+    uint32_t next_word;
 };
 
 void parser_init(struct parser *parser) {
     prices_guess_short(&parser->short_prices);
-    prices_learn(&parser->first_prices, NULL, 0);
 }
 
 /* Lengthens the last command over the new text, and returns by how much. */
@@ -57,17 +58,24 @@ static void look_for_landmarks(const struct search *search, struct cursor *curso
     cursor->next_landmark = cursor->at + cursor->landmark_pause;
 }
 
-/* A dictionary's own words are always looked for: someone chose them for this text. */
-static void look_for_words(const struct search *search, struct cursor *cursor, uint32_t longest) {
-    if (!search->index)
+static bool has_custom_words(const struct search *search) {
+    return search->index && search->index->dictionary->custom_lexicons;
+}
+
+/* Someone chose these words for this text, so they are also looked for under the end of a match. */
+static void look_for_custom_words(const struct search *search, struct cursor *cursor) {
+    uint32_t at = (uint32_t)size_max(cursor->next_word, cursor->at - CUSTOM_WORD_OVERLAP);
+    for (at = (uint32_t)size_max(at, search->paths->steps[0].end); at <= cursor->at; at++)
+        search_words(search, at);
+    cursor->next_word = at;
+}
+
+static void look_for_built_in_words(const struct search *search, struct cursor *cursor) {
+    if (cursor->word_credit == 0 && cursor->at % 16 != 0)
         return;
-    if (search->index->dictionary->custom_lexicons) {
-        search_words(search, cursor->at);
-    } else if (longest < 6 && (cursor->word_credit > 0 || cursor->at % 16 == 0)) {
-        cursor->word_credit -= cursor->word_credit > 0;
-        if (search_words(search, cursor->at))
-            cursor->word_credit += WORD_REWARD;
-    }
+    cursor->word_credit -= cursor->word_credit > 0;
+    if (search_words(search, cursor->at))
+        cursor->word_credit += WORD_REWARD;
 }
 
 static void search_here(const struct search *search, struct cursor *cursor) {
@@ -75,8 +83,10 @@ static void search_here(const struct search *search, struct cursor *cursor) {
     if (uncovered)
         search_recent(search, cursor->at);
     uint32_t longest = search_keys(search, cursor->at);
-    if (uncovered)
-        look_for_words(search, cursor, longest);
+    if (has_custom_words(search))
+        look_for_custom_words(search, cursor);
+    else if (search->index && uncovered && longest < (search->thorough ? 9 : 4))
+        look_for_built_in_words(search, cursor);
     if (cursor->at >= cursor->next_landmark)
         look_for_landmarks(search, cursor);
 }
@@ -88,10 +98,6 @@ static void leap(const struct search *search, struct cursor *cursor) {
         cursor->at += (uint32_t)size_min(cursor->misses++ / MISSES_PER_LEAP, LEAP_MAX) | 1;
         lookback_enter_sparsely(search->lookback, cursor->at);
     } while (cursor->at < end && !search_glimpse(search, cursor->at));
-}
-
-static bool has_custom_words(const struct search *search) {
-    return search->index && search->index->dictionary->custom_lexicons;
 }
 
 /* Within a match, the one place worth searching is where the short key takes in the byte at which
@@ -119,10 +125,8 @@ static void move_on(const struct search *search, struct cursor *cursor) {
 
 static const struct prices *prices_for(struct parser *parser, const struct draft *draft) {
     size_t count = draft_command_count(draft);
-    if (draft->length <= SHORT_DRAFT_MAX)
+    if (draft->length <= SHORT_DRAFT_MAX || count == 0)
         return &parser->short_prices;
-    if (count == 0)
-        return &parser->first_prices;
     prices_learn(&parser->learned_prices, draft_commands(draft), count);
     return &parser->learned_prices;
 }
@@ -144,9 +148,12 @@ void parse_piece(struct parser *parser, struct search *search, uint32_t count,
     draft->length += count;
     draft->literal_count += end - at;
 
-    struct cursor cursor = {at, 0, at, LANDMARK_PAUSE_MIN, WORD_CREDIT_FIRST};
+    struct cursor cursor = {at, 0, at, LANDMARK_PAUSE_MIN, WORD_CREDIT_FIRST, at};
     while (cursor.at + 2 <= end && !draft->commands.failed) {
-        uint32_t steps = draft->commands.length > 0 ? PATH_STEPS_MAX - STEPS_SPARE : FIRST_STEPS;
+        uint32_t steps = (uint32_t)size_min(PATH_STEPS_MAX - STEPS_SPARE,
+                                            FIRST_STEPS + 4 * draft_command_count(draft));
+        if (draft->length <= SHORT_DRAFT_MAX)
+            steps = PATH_STEPS_MAX - STEPS_SPARE;
         paths->prices = prices_for(parser, draft);
         paths->literal_price =
             prices_of_literals(draft_commands(draft), draft_command_count(draft),

@@ -16,7 +16,6 @@ struct draft {
 
 struct parser {
     struct prices short_prices;
-    struct prices first_prices;
     struct prices learned_prices;
     struct paths paths;
 };

@@ -1,5 +1,7 @@
 #include "codec/brotli/encode/paths.h"
 
+#include "codec/common/match_length.h"
+
 enum {
     COPY_MIN = 2,
     /* Of the paths that end within a match, this many of the shortest are tried. */
@@ -30,9 +32,11 @@ struct junction {
     uint32_t before;
     uint32_t start;
     uint32_t distance_code;
+    uint64_t command_bit;
+    uint32_t distance_bit;
 };
 
-static inline struct junction join(const struct paths *paths, uint32_t before,
+ALWAYS_INLINE struct junction join(const struct paths *paths, uint32_t before,
                                    const struct match *match) {
     const struct path_step *step = &paths->steps[before];
     uint32_t start = (uint32_t)size_max(match->start, step->end);
@@ -44,11 +48,23 @@ static inline struct junction join(const struct paths *paths, uint32_t before,
     }
     uint32_t symbol = command_symbol_for(insert_code_for(start - end_of_copy(paths, before)),
                                          copy_code_for(length), code == 0);
-    int32_t price = paths->prices->commands[symbol];
-    if (symbol >= BROTLI_FIRST_COMMAND_WITH_DISTANCE)
-        price += paths->prices->distances[coded_distance_for(code, 0).symbol];
-    int32_t saved = (int32_t)((match->end - start) * paths->literal_price);
-    return (struct junction){step->gain + saved - price, before, start, code};
+    const struct prices *prices = paths->prices;
+    struct junction junction = {
+        .gain = step->gain + (int32_t)((match->end - start) * paths->literal_price),
+        .before = before,
+        .start = start,
+        .distance_code = code,
+        .command_bit = (uint64_t)1 << (symbol * 0x9e3779b1U >> 26),
+    };
+    junction.gain -= prices->commands[symbol];
+    junction.gain -= step->commands_used & junction.command_bit ? 0 : prices->new_command;
+    if (symbol >= BROTLI_FIRST_COMMAND_WITH_DISTANCE) {
+        uint32_t distance_symbol = coded_distance_for(code, 0).symbol;
+        junction.distance_bit = 1U << (distance_symbol * 0x9e3779b1U >> 27);
+        junction.gain -= prices->distances[distance_symbol];
+        junction.gain -= step->distances_used & junction.distance_bit ? 0 : prices->new_distance;
+    }
+    return junction;
 }
 
 /* The last of the kept paths that end at `place` or before. */
@@ -72,25 +88,50 @@ static void keep(struct paths *paths, uint32_t rank) {
     paths->kept_count = from + 1 + later;
 }
 
-void paths_offer(struct paths *paths, const struct match *match) {
-    uint32_t rival = rank_at(paths, paths->kept_count - 1, match->end);
+/* A word cannot lose its front, so the copy that overlaps it loses its end. Returns the step that
+ * is left, which is not kept, or 0. */
+static uint32_t shorten(struct paths *paths, uint32_t overlapping, uint32_t end) {
+    struct path_step step = paths->steps[overlapping];
+    if (step.word_length > 0 || step.start + COPY_MIN > end)
+        return 0;
+    step.gain -= (int32_t)((step.end - end) * paths->literal_price);
+    step.end = end;
+    paths->steps[paths->step_count] = step;
+    return paths->step_count++;
+}
+
+static struct junction best_junction(struct paths *paths, uint32_t rival,
+                                     const struct match *match) {
     uint32_t rank = rank_at(paths, rival, match->start);
     struct junction best = join(paths, paths->kept[rank], match);
-    uint32_t last =
-        match->word_length > 0 ? rank : (uint32_t)size_min(rank + OVERLAPS_TRIED, rival);
+    uint32_t last = (uint32_t)size_min(rank + (match->word_length > 0 ? 1 : OVERLAPS_TRIED), rival);
     while (++rank <= last && paths->steps[paths->kept[rank]].end + COPY_MIN <= match->end) {
-        struct junction other = join(paths, paths->kept[rank], match);
+        uint32_t before = paths->kept[rank];
+        if (match->word_length > 0 && (before = shorten(paths, before, match->start)) == 0)
+            break;
+        struct junction other = join(paths, before, match);
         if (other.gain > best.gain)
             best = other;
     }
-    if (best.gain <= paths->steps[paths->kept[rival]].gain || paths->step_count == PATH_STEPS_MAX)
+    return best;
+}
+
+void paths_offer(struct paths *paths, const struct match *match) {
+    if (paths->step_count + 2 > PATH_STEPS_MAX)
         return;
-    struct recent_distances recent = paths->steps[best.before].recent;
+    uint32_t rival = rank_at(paths, paths->kept_count - 1, match->end);
+    struct junction best = best_junction(paths, rival, match);
+    if (best.gain <= paths->steps[paths->kept[rival]].gain)
+        return;
+    const struct path_step *before = &paths->steps[best.before];
+    struct recent_distances recent = before->recent;
     if (best.distance_code != 0 && match->word_length == 0)
         recent = (struct recent_distances){
             {distance_from(match, best.start), recent.at[0], recent.at[1], recent.at[2]}};
     paths->steps[paths->step_count] = (struct path_step){
         .recent = recent,
+        .commands_used = before->commands_used | best.command_bit,
+        .distances_used = before->distances_used | best.distance_bit,
         .start = best.start,
         .end = match->end,
         .gain = best.gain,

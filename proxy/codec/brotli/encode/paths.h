@@ -24,6 +24,9 @@ struct match {
 /* The last command of a path. */
 struct path_step {
     struct recent_distances recent; /* after it */
+    /* The symbols that the path has used, each hashed to a bit. */
+    uint64_t commands_used;
+    uint32_t distances_used;
     uint32_t start;
     uint32_t end;
     int32_t gain;

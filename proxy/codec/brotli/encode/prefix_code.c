@@ -9,6 +9,10 @@ enum {
     REPEAT_MIN = 3,
     REPEAT_LENGTH_BITS = 2,
     REPEAT_ZERO_BITS = 3,
+    LEVEL_GAP_MAX = 2,
+    LEVEL_WIDTH_MIN = 4,
+    /* Means are kept in quarters. With gaps no wider than the above, none is 0. */
+    LEVEL_SCALE = 4,
 };
 
 /* The fixed code for the lengths of the code-length code. */
@@ -154,6 +158,89 @@ static void write_simple(struct bit_writer *writer, const struct tally *tally,
                    1);
 }
 
+/* A code that may be written. */
+struct candidate {
+    uint32_t bits; /* of its description and its symbols */
+    struct description description;
+    struct codeword code[HUFFMAN_SYMBOLS_MAX];
+};
+
+struct choice {
+    const struct tally *tally;
+    struct candidate *best;
+    struct candidate *spare;
+};
+
+/* Tries the code that suits `model`, whose symbols include those that really occur. Returns
+ * whether it is the best so far. */
+static bool consider(struct choice *choice, const struct tally *model, uint32_t bits_max,
+                     uint32_t shortest_repeat) {
+    struct candidate *candidate = choice->spare;
+    huffman_build(model, bits_max, candidate->code);
+    describe(&candidate->description, model, candidate->code, shortest_repeat);
+    candidate->bits = candidate->description.bits + huffman_cost(choice->tally, candidate->code);
+    if (candidate->bits >= choice->best->bits)
+        return false;
+    choice->spare = choice->best;
+    choice->best = candidate;
+    return true;
+}
+
+/* Whether `count` could well be chance, among `width` symbols that have `sum` together. */
+static bool is_like(uint64_t count, uint64_t sum, uint64_t width) {
+    uint64_t difference = count * width > sum ? count * width - sum : sum - count * width;
+    return 2 * difference * difference <= 8 * width * (sum + count * width);
+}
+
+/* Gives neighbours with like counts their mean, and likewise the unused symbols between them, so
+ * that their lengths form a run. Returns whether there were any. */
+static bool level_counts(const struct tally *tally, uint32_t *counts, struct tally *level) {
+    bool any = false;
+    level->counts = counts;
+    level->used_count = 0;
+    for (uint32_t i = 0, end; i < tally->used_count; i = end) {
+        uint32_t first = tally->used[i];
+        uint32_t sum = tally->counts[first];
+        uint32_t width = 1;
+        for (end = i + 1; end < tally->used_count; end++) {
+            uint32_t symbol = tally->used[end];
+            uint32_t gap = symbol - first - width;
+            if (gap > LEVEL_GAP_MAX || (gap > 0 && !is_like(0, sum, width)) ||
+                !is_like(tally->counts[symbol], sum, width))
+                break;
+            sum += tally->counts[symbol];
+            width += gap + 1;
+        }
+        if (width < LEVEL_WIDTH_MIN) {
+            end = i + 1;
+            sum = tally->counts[first];
+            width = 1;
+        }
+        any |= width > 1;
+        for (uint32_t symbol = first; symbol < first + width; symbol++) {
+            counts[symbol] = LEVEL_SCALE * sum / width;
+            level->used[level->used_count++] = (uint16_t)symbol;
+        }
+    }
+    return any;
+}
+
+static uint32_t longest_codeword(const struct tally *tally, const struct codeword *code) {
+    uint32_t longest = 0;
+    for (uint32_t i = 0; i < tally->used_count; i++)
+        longest = (uint32_t)size_max(longest, code[tally->used[i]].length);
+    return longest;
+}
+
+/* Fewer different lengths are cheaper to describe. */
+static void consider_flatter(struct choice *choice, const struct tally *model,
+                             uint32_t shortest_repeat) {
+    uint32_t bits_max = longest_codeword(choice->tally, choice->best->code);
+    while (model->used_count <= 1U << --bits_max &&
+           consider(choice, model, bits_max, shortest_repeat))
+        continue;
+}
+
 void prefix_code_write(struct bit_writer *writer, const uint32_t *counts, uint32_t counted,
                        uint32_t alphabet_size, struct codeword *code) {
     struct tally tally;
@@ -162,8 +249,17 @@ void prefix_code_write(struct bit_writer *writer, const uint32_t *counts, uint32
         write_simple(writer, &tally, alphabet_size, code);
         return;
     }
-    struct description description;
-    huffman_build(&tally, CODE_BITS_MAX, code);
-    describe(&description, &tally, code, 6);
-    write_description(writer, &description);
+    struct candidate candidates[2];
+    struct choice choice = {&tally, &candidates[0], &candidates[1]};
+    choice.best->bits = UINT32_MAX;
+    consider(&choice, &tally, CODE_BITS_MAX, 6);
+    consider_flatter(&choice, &tally, 6);
+    uint32_t level_counts_room[HUFFMAN_SYMBOLS_MAX];
+    struct tally level;
+    if (level_counts(&tally, level_counts_room, &level) &&
+        consider(&choice, &level, CODE_BITS_MAX, 6))
+        consider_flatter(&choice, &level, 6);
+    write_description(writer, &choice.best->description);
+    for (uint32_t i = 0; i < tally.used_count; i++)
+        code[tally.used[i]] = choice.best->code[tally.used[i]];
 }

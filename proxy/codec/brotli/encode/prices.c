@@ -36,11 +36,12 @@ static uint32_t guess_distance_bits(uint32_t symbol) {
 }
 
 void prices_guess_short(struct prices *prices) {
+    prices->new_command = 6 * PRICE_OF_A_BIT;
+    prices->new_distance = 5 * PRICE_OF_A_BIT;
     for (uint32_t symbol = 0; symbol < BROTLI_COMMAND_SYMBOLS; symbol++)
-        prices->commands[symbol] = (uint16_t)((8 + command_extra_bits(symbol)) * PRICE_OF_A_BIT);
+        prices->commands[symbol] = (uint16_t)((4 + command_extra_bits(symbol)) * PRICE_OF_A_BIT);
     for (uint32_t symbol = 0; symbol < PRICED_DISTANCE_SYMBOLS; symbol++)
-        prices->distances[symbol] =
-            (uint16_t)(((symbol < 16 ? 6 : 6) + distance_extra_bits(symbol)) * PRICE_OF_A_BIT);
+        prices->distances[symbol] = (uint16_t)((2 + distance_extra_bits(symbol)) * PRICE_OF_A_BIT);
 }
 
 static uint16_t price_of(uint32_t count, uint32_t total, uint32_t guessed_bits,
@@ -56,6 +57,7 @@ void prices_learn(struct prices *prices, const struct command *commands, size_t 
     uint16_t distance_counts[PRICED_DISTANCE_SYMBOLS] = {0};
     uint32_t studied = (uint32_t)size_min(count, COMMANDS_STUDIED);
     uint32_t distances = 0;
+    prices->new_command = prices->new_distance = 0;
     for (size_t i = count - studied; i < count; i++) {
         bool has_distance = command_has_distance(&commands[i]);
         command_counts[commands[i].symbol]++;

@@ -14,6 +14,9 @@ enum {
 struct prices {
     uint16_t commands[BROTLI_COMMAND_SYMBOLS];
     uint16_t distances[PRICED_DISTANCE_SYMBOLS];
+    /* On top, for the first use of a symbol: its part of the code's description. */
+    uint16_t new_command;
+    uint16_t new_distance;
 };
 
 /* For a meta-block so short that describing a symbol's code costs more than using it. */
