@@ -22,15 +22,12 @@ static struct CMUnitTest test_of(const struct fuzz_target *target) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        test_of(&brotli_dictionary_target), test_of(&brotli_stream_target),
-        test_of(&capture_target),           test_of(&config_target),
-        test_of(&container_target),         test_of(&encoder_target),
-        test_of(&exchange_target),          test_of(&pipe_target),
         test_of(&brotli_dictionary_target),
         test_of(&brotli_encoder_target),
         test_of(&brotli_stream_target),
         test_of(&capture_target),
         test_of(&config_target),
+        test_of(&container_target),
         test_of(&encoder_target),
         test_of(&exchange_target),
         test_of(&pipe_target),
