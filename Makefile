@@ -5,10 +5,11 @@ PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 export PYTHON
 
 PEERS := tests/e2e/peers/node_modules/.package-lock.json
+INTEROP := tests/interop/peers/node_modules/.package-lock.json
 SCHEMAS := tests/shipping/schemas/node_modules/.package-lock.json
 ESLINT := scripts/eslint/node_modules/.package-lock.json
 
-.PHONY: all run test fuzz lint format bench package test-shipping deps clean help
+.PHONY: all run test interop fuzz lint format bench package test-shipping deps clean help
 # Packages come before the modules that need npm. The builds themselves use every core.
 .NOTPARALLEL:
 .SILENT:
@@ -22,6 +23,10 @@ run: all ## run the demo; or the proxy, with UPSTREAM=ws://HOST:PORT [LISTEN=HOS
 
 test: packages-build+test $(PEERS) ## run every test; ARGS=--help shows how to run fewer
 	exec $(PYTHON) tests/run.py $(ARGS)
+
+interop: packages-build+interop $(INTEROP) ## test with real clients, servers and nginx; ARGS="-k beast" for one
+	scripts/build.sh release wspress
+	exec $(PYTHON) -m pytest tests/interop -q --numprocesses=auto $(ARGS)
 
 fuzz: packages-build+fuzz ## fuzz each parser for 10 minutes; ARGS="--seconds 60 pipe" for less
 	scripts/build.sh fuzz fuzzers

@@ -74,8 +74,8 @@ analyse() {
 
 run_check() {
     case $1 in
-    reformat) sources -name '*.[ch]' | with_each clang-format -i ;;
-    layout) sources -name '*.[ch]' | with_each clang-format --dry-run --Werror ;;
+    reformat) sources -name '*.[ch]' -o -name '*.cpp' | with_each clang-format -i ;;
+    layout) sources -name '*.[ch]' -o -name '*.cpp' | with_each clang-format --dry-run --Werror ;;
     python) sources -name '*.py' | with_each "$python" -m flake8 ;;
     javascript)
         sources -name '*.js' -o -name '*.[cm]js' | with_each scripts/eslint/node_modules/.bin/eslint \
