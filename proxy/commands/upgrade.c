@@ -2,6 +2,7 @@
 
 #include "config/scan.h"
 #include "config/spelling.h"
+#include "handshake/permessage_brotli.h"
 #include "handshake/permessage_deflate.h"
 
 #include <openssl/evp.h>
@@ -12,6 +13,19 @@ enum {
     KEY_SIZE = sizeof "dGhlIHNhbXBsZSBub25jZQ==",
     REASON_SHOWN_MAX = 60, /* the longest standard reason phrase has half as many letters */
 };
+
+static const struct policy browser = {.window_bits = WINDOW_BITS_MAX, .context_takeover = true};
+
+static void append_offer(const struct upgrade_request *request, struct buffer *out) {
+    struct buffer offer = {0};
+    if (request->offers_brotli)
+        permessage_brotli_offer(&browser, &offer);
+    else
+        buffer_append_text(&offer, PERMESSAGE_DEFLATE "; client_max_window_bits");
+    buffer_append(out, buffer_bytes(&offer));
+    out->failed |= offer.failed;
+    buffer_release(&offer);
+}
 
 bool upgrade_write_request(struct upgrade *upgrade, const struct upgrade_request *request,
                            struct buffer *out) {
@@ -27,8 +41,11 @@ bool upgrade_write_request(struct upgrade *upgrade, const struct upgrade_request
                  "Upgrade: websocket\r\n"
                  "Sec-WebSocket-Version: 13\r\n"
                  "Sec-WebSocket-Key: %s\r\n"
-                 "Sec-WebSocket-Extensions: permessage-deflate; client_max_window_bits\r\n",
+                 "Sec-WebSocket-Extensions: ",
                  request->target, request->host, key);
+    append_offer(request, out);
+    buffer_append_text(out, "\r\n");
+    upgrade->offers_brotli = request->offers_brotli;
     upgrade->subprotocols = request->subprotocols;
     if (request->subprotocols.length > 0)
         buffer_print(out, "Sec-WebSocket-Protocol: %.*s\r\n", (int)request->subprotocols.length,
@@ -91,13 +108,20 @@ static bool check_subprotocol(const struct upgrade *upgrade, struct buffer *faul
            fail(fault, "the server chose a subprotocol that was not offered", chosen);
 }
 
+static bool confirm(const struct upgrade *upgrade, struct extension answer,
+                    struct agreement *agreement) {
+    if (upgrade->offers_brotli)
+        return bytes_match(answer.name, PERMESSAGE_BROTLI) &&
+               permessage_brotli_confirm(&browser, answer, agreement);
+    return bytes_match(answer.name, PERMESSAGE_DEFLATE) &&
+           permessage_deflate_confirm(&browser, answer, agreement);
+}
+
 static bool read_extensions(struct upgrade *upgrade, struct buffer *fault) {
-    static const struct policy browser = {.window_bits = WINDOW_BITS_MAX, .context_takeover = true};
     struct extension_walk walk = extensions_of(&upgrade->response);
     for (struct extension answer; extension_next(&walk, &answer);) {
         struct agreement agreement;
-        if (!bytes_match(answer.name, PERMESSAGE_DEFLATE) || upgrade->terms.kind != CODEC_NONE ||
-            !permessage_deflate_confirm(&browser, answer, &agreement))
+        if (upgrade->terms.kind != CODEC_NONE || !confirm(upgrade, answer, &agreement))
             return fail(fault, "the server's extension does not fit the offer", answer.text);
         upgrade->terms = agreement.receive;
     }

@@ -10,12 +10,14 @@ struct upgrade_request {
     const char *target;
     struct bytes subprotocols; /* a comma-separated list; may be empty */
     struct bytes fields;       /* further lines, each with its CRLF */
+    bool offers_brotli;        /* alone, in place of the browser's offer */
 };
 
 /* Zeroed at the start. */
 struct upgrade {
     char accept_value[ACCEPT_VALUE_SIZE];
     struct bytes subprotocols;
+    bool offers_brotli;
     struct head response;
     struct codec_terms terms; /* how the server sends, once it has agreed */
 };

@@ -58,7 +58,10 @@ static void make_room(struct paragraph *paragraph, size_t length) {
 
 void option_append_help(const struct option *option, const char *placeholder, struct buffer *out) {
     struct paragraph paragraph = {out, out->length};
-    buffer_print(out, "  --%s %s", option->name, placeholder);
+    buffer_append_text(out, "  ");
+    if (option->letter)
+        buffer_print(out, "-%c, ", option->letter);
+    buffer_print(out, "--%s %s", option->name, placeholder);
     if (out->length - paragraph.line_start + 2 > DESCRIPTION_COLUMN)
         break_line(&paragraph);
     for (struct bytes rest = bytes_of(option->help); rest.length > 0;) {

@@ -20,4 +20,7 @@ add_executable(bench_brotli brotli/main.c)
 target_link_libraries(bench_brotli PRIVATE bench_support)
 add_dependencies(bench_brotli google_brotli)
 
-add_custom_target(bench_tools DEPENDS bench_brotli bench_driver bench_encoders)
+add_executable(bench_dictionaries dictionaries/main.c)
+target_link_libraries(bench_dictionaries PRIVATE bench_support)
+
+add_custom_target(bench_tools DEPENDS bench_brotli bench_dictionaries bench_driver bench_encoders)

@@ -56,7 +56,7 @@ def choose_corpus(messages):
 
 def prepare(arguments, progress):
     tools = BUILD / "tests" / "bench"
-    programs = ("bench_brotli", "bench_driver", "bench_encoders")
+    programs = ("bench_brotli", "bench_dictionaries", "bench_driver", "bench_encoders")
     if not all((tools / name).is_file() for name in programs):
         raise BenchError(f"the programs in {tools} are missing; `make bench` builds them")
     RESULTS.mkdir(parents=True, exist_ok=True)

@@ -212,12 +212,12 @@ def test_an_unreadable_file_is_one_line(tmp_path):
 def test_the_guide_lists_every_name_in_the_json():
     def names(value, prefix=""):
         for key, inner in value.items():
-            inner = inner[0] if key == "settings" else inner
+            inner = inner[0] if prefix + key == "settings" else inner
             yield from names(inner, f"{key}.") if isinstance(inner, dict) else [prefix + key]
 
     table = GUIDE.read_text().split("## JSON")[1].split("\n## ")[0].replace("[]", "")
     documented = re.findall(r"^\| `([\w.]+)` \|", table, re.MULTILINE)
-    assert documented == list(names(report_on(jsonl(map(record, ticks(5))))))
+    assert documented == list(names(report_on(jsonl(map(record, ticks(50))))))
 
 
 def test_the_help_and_the_manuals_name_the_same_flags():

@@ -28,7 +28,8 @@ def start(closing):
     """start(*arguments) returns a probe, and the server's end of its connection."""
     def connect(*arguments, path="", address="127.0.0.1:0", **popen_options):
         listener = closing(Listener(address))
-        probe = closing(Probe(listener.url + path, "--time", "off", *arguments, **popen_options))
+        probe = closing(Probe(listener.url + path, "--time", "off", "--ask-brotli", "off",
+                              *arguments, **popen_options))
         return probe, closing(listener.accept())
 
     return connect
@@ -79,8 +80,9 @@ def test_messages_are_sent_in_order(start, tmp_path):
 def test_each_row_is_what_the_proxy_sends_with_its_flags(measure, launch, closing, messages):
     report = measure(messages)
     assert report["traffic"]["plain_bytes"] == wire_size(messages)
-    assert len(report["settings"]) >= 4
-    for row in report["settings"]:
+    rows = [row for row in report["settings"] if row["codec"] == "deflate"]
+    assert len(rows) >= 4
+    for row in rows:
         upstream = closing(Listener())
         proxy = launch("--listen", "127.0.0.1:0", *row["flags"].split(), upstream.url)
         client, server = Rig(proxy, upstream, closing).connect(DEFLATE)

@@ -19,9 +19,11 @@ def test_the_command_trusts_the_server_as_the_probe_did(closing, certificates, f
     url = f"wss://localhost:{listener.port}"
     trust = [flag, str(certificates.root.certificate) if flag == "--upstream-ca" else "off"]
     probe = closing(Probe(url, "--json", "--time", "off", *trust))
-    feed(serve(closing(listener.accept())), ticks())
+    for messages in (ticks(), []):
+        feed(serve(closing(listener.accept())), messages)
     report = probe.report()
-    assert (report["traffic"]["messages"], listener.names) == (1000, ["localhost"])
+    assert report["server"]["accepts_brotli"] is False
+    assert (report["traffic"]["messages"], listener.names) == (1000, ["localhost"] * 2)
     arguments = shlex.split(report["recommendation"]["command"])[1:]
     assert arguments[-3:] == [*trust, url]
     assert run("-t", *arguments).returncode == 0

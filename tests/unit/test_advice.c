@@ -11,7 +11,7 @@ static struct findings feed(void) {
         .extensions = BYTES(""),
         .figures = {.messages = 1000, .content_bytes = PLAIN, .plain_bytes = PLAIN},
     };
-    for (size_t i = 0; i < trial_count; i++) {
+    for (size_t i = 0; i < BROWSER_TRIAL_COUNT; i++) {
         size_t memory = trials[i].terms.takeover ? 1U << trials[i].terms.window_bits : 0;
         findings.figures.results[i] = (struct trial_result){.bytes = PLAIN, .memory = memory};
     }
@@ -21,7 +21,7 @@ static struct findings feed(void) {
 static void leave(struct findings *findings, const char *name, double percent) {
     size_t i = 0;
     while (strcmp(trials[i].name, name) != 0)
-        assert_true(++i < trial_count);
+        assert_true(++i < BROWSER_TRIAL_COUNT);
     findings->figures.results[i].bytes = (uint64_t)(PLAIN * percent / 100);
 }
 

@@ -1,5 +1,6 @@
 /* Fails each allocation in turn. The linker sends this program's allocations here. */
 #include "codec/brotli/decode/decoder.h"
+#include "commands/traffic/training.h"
 #include "support/brotli_library.h"
 #include "support/brotli_link.h"
 #include "support/brotli_writing.h"
@@ -381,6 +382,29 @@ static void the_brotli_encoder_fails_cleanly_and_can_go_on(void **state) {
     buffer_release(&packed.text);
 }
 
+/* Training */
+
+static void attempt_training(const void *scenario) {
+    (void)scenario;
+    struct training training = training_start(1024);
+    struct trained trained = {0};
+    struct bytes message = BYTES("the same message over and over, which a dictionary suits well");
+    memory.armed = true;
+    for (int i = 0; i < 40; i++)
+        training_add(&training, &(struct sample){.content = message});
+    enum brotli_train_result result = training_finish(&training, 0, NULL, &trained);
+    memory.armed = false;
+    assert_int_equal(result, memory.has_failed ? BROTLI_TRAIN_NO_MEMORY : BROTLI_TRAINED);
+    assert_bytes_equal(buffer_bytes(&trained.dictionary), memory.has_failed ? BYTES("") : message);
+    buffer_release(&trained.dictionary);
+    training_release(&training);
+}
+
+static void training_fails_cleanly(void **state) {
+    (void)state;
+    fail_each_allocation(attempt_training, NULL);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_pipe_fails_cleanly_or_carries_on),
@@ -389,6 +413,7 @@ int main(void) {
         cmocka_unit_test(the_brotli_decoder_fails_cleanly),
         cmocka_unit_test(the_brotli_encoder_fails_cleanly_and_can_go_on),
         cmocka_unit_test(an_exchange_fails_cleanly),
+        cmocka_unit_test(training_fails_cleanly),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -8,8 +8,13 @@
 #include <unistd.h>
 
 static const struct subcommand *const subcommands[] = {
-    &encode_subcommand, &decode_subcommand, &pack_subcommand,
-    &list_subcommand,   &unpack_subcommand, NULL,
+    &encode_subcommand,
+    &decode_subcommand,
+    &pack_subcommand,
+    &list_subcommand,
+    &unpack_subcommand,
+    &train_subcommand,
+    NULL,
 };
 
 static void print_help(struct job *job) {

@@ -38,9 +38,13 @@ static bool set_flag(struct job *job, const struct option *flag, const char *val
     return valid;
 }
 
+static bool is_letter(const struct argument *argument, const struct option *flag) {
+    return argument->text[1] == flag->letter && argument->suggestion.typed.length == 1;
+}
+
 static bool read_flag(struct job *job, const struct option *flag, struct argument *argument,
                       struct arguments *rest, void *order) {
-    while (flag->name && !argument_is(argument, flag->name))
+    while (flag->name && !is_letter(argument, flag) && !argument_is(argument, flag->name))
         flag++;
     if (!flag->name) {
         arguments_refuse(rest, argument, &job->error);

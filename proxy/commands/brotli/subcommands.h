@@ -8,3 +8,4 @@ extern const struct subcommand decode_subcommand;
 extern const struct subcommand pack_subcommand;
 extern const struct subcommand list_subcommand;
 extern const struct subcommand unpack_subcommand;
+extern const struct subcommand train_subcommand;

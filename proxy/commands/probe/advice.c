@@ -2,12 +2,11 @@
 
 #include "commands/amounts.h"
 #include "commands/probe/command_line.h"
+#include "commands/traffic/survey.h"
 
 #include <inttypes.h>
 
 enum {
-    /* A smaller saving does not pay for a proxy's CPU, memory and extra hop. */
-    WORTHWHILE_PERCENT = 10,
     /* zlib takes several times the CPU, so it must save this many more points of the plain size. */
     COSTLIER_ENCODER_POINTS = 5,
     /* A shorter history is as good as free if the result grows by no more than this share. */
@@ -22,14 +21,6 @@ enum {
     IMPROVEMENT_PERCENT = 20,
 };
 
-double percent_saved(uint64_t before, uint64_t after) {
-    return before > 0 ? 100 * (1 - (double)after / (double)before) : 0;
-}
-
-static double saving_of(const struct figures *figures, size_t trial) {
-    return percent_saved(figures->plain_bytes, figures->results[trial].bytes);
-}
-
 static double present_saving(const struct figures *figures) {
     return percent_saved(figures->server_leg_plain_bytes, figures->server_leg_bytes);
 }
@@ -42,8 +33,8 @@ static bool same_encoder(size_t a, size_t b) {
 
 static size_t choose_encoder(const struct figures *figures) {
     size_t chosen = 0;
-    for (size_t i = 1; i < trial_count; i++) {
-        if (saving_of(figures, i) >= saving_of(figures, chosen) + COSTLIER_ENCODER_POINTS)
+    for (size_t i = 1; i < BROWSER_TRIAL_COUNT; i++) {
+        if (figures_saving(figures, i) >= figures_saving(figures, chosen) + COSTLIER_ENCODER_POINTS)
             chosen = i;
     }
     return chosen;
@@ -52,7 +43,7 @@ static size_t choose_encoder(const struct figures *figures) {
 static size_t choose_history(const struct figures *figures, size_t full) {
     const struct trial_result *results = figures->results;
     size_t chosen = full;
-    for (size_t i = 0; i < trial_count && figures->content_bytes >= TELLING_BYTES; i++) {
+    for (size_t i = 0; i < BROWSER_TRIAL_COUNT && figures->content_bytes >= TELLING_BYTES; i++) {
         if (same_encoder(i, full) && results[i].memory < results[chosen].memory &&
             percent_saved(results[full].bytes, results[i].bytes) >= -LEANER_LOSS_PERCENT)
             chosen = i;
@@ -60,20 +51,13 @@ static size_t choose_history(const struct figures *figures, size_t full) {
     return chosen;
 }
 
-static enum packing prevailing_packing(const struct figures *figures) {
-    for (enum packing packing = PACKING_NONE; packing < PACKING_COUNT; packing++) {
-        if (figures->packed_bytes[packing] > figures->content_bytes / 2)
-            return packing;
-    }
-    return PACKING_NONE;
-}
-
 /* Where the extension is unknown, frames much smaller than their content tell as much. */
 static bool server_compresses(const struct findings *findings) {
     struct bytes extensions = findings->extensions;
     if (extensions.data && extensions.length == 0)
         return false;
-    return (extensions.data && bytes_contain(extensions, "deflate")) ||
+    return (extensions.data &&
+            (bytes_contain(extensions, "deflate") || bytes_contain(extensions, "brotli"))) ||
            present_saving(&findings->figures) >= WORTHWHILE_PERCENT;
 }
 
@@ -81,7 +65,7 @@ static enum verdict judge(const struct advice *advice, const struct figures *fig
                           size_t trial) {
     if (figures->messages == 0)
         return VERDICT_NO_MESSAGES;
-    double saving = saving_of(figures, trial);
+    double saving = figures_saving(figures, trial);
     if (saving < WORTHWHILE_PERCENT) {
         bool telling = figures->content_bytes / figures->messages >= TELLING_MESSAGE_SIZE;
         return advice->packing || telling ? VERDICT_INCOMPRESSIBLE : VERDICT_TOO_LITTLE;
@@ -127,7 +111,7 @@ static void explain_server(const struct figures *figures, size_t trial, struct b
     buffer_print(out, "The server already compresses");
     if (figures->server_leg_bytes > 0)
         buffer_print(out, ", and saves %.0f%% where wspress would save %.0f%%",
-                     present_saving(figures), saving_of(figures, trial));
+                     present_saving(figures), figures_saving(figures, trial));
     buffer_print(out, ". Clients that offer compression need no proxy. For those that cannot, run "
                       "this near them:");
 }
@@ -140,10 +124,10 @@ static void explain_choice(const struct advice *advice, const struct figures *fi
         buffer_print(out, "The server already compresses, but saves only %.0f%%. ",
                      present_saving(figures));
     buffer_print(out, "Compress with \"%s\": it saves %.0f%%", trials[chosen].name,
-                 saving_of(figures, chosen));
+                 figures_saving(figures, chosen));
     if (full != 0)
         buffer_print(out, ", where the default, \"%s\", saves %.0f%%", trials[0].name,
-                     saving_of(figures, 0));
+                     figures_saving(figures, 0));
     if (chosen != full)
         buffer_print(out,
                      ". A longer history gains next to nothing here, and takes %s a connection",
@@ -151,6 +135,22 @@ static void explain_choice(const struct advice *advice, const struct figures *fi
     else if (full == 0)
         buffer_print(out, ", and no setting saves enough more to be worth its CPU");
     buffer_print(out, ". Run this near the server, and point the clients at it:");
+}
+
+/* Browsers cannot use it, so it is never the recommendation itself. */
+static void explain_link(const struct findings *findings, struct buffer *out) {
+    bool is_trained = findings->trained.held_out.messages > 0;
+    const struct figures *figures = is_trained ? &findings->trained.held_out : &findings->figures;
+    struct dictionary_merit merit = figures_merit(figures);
+    if (merit.kind != MERIT_ALWAYS)
+        return;
+    buffer_print(out,
+                 "On a link between two wspress instances, Shared Brotli%s would send %.0f%% less "
+                 "than \"%s\"%s",
+                 trials[merit.trial].terms.takeover ? "" : " without takeover",
+                 figures_gain(figures, merit.trial, merit.rival), trials[merit.rival].name,
+                 is_trained ? ". Build its dictionary from a recording, with wspress brotli train."
+                            : ", with this dictionary.");
 }
 
 static void write_notes(const struct advice *advice, const struct findings *findings,
@@ -189,7 +189,7 @@ bool advice_make(struct advice *advice, const struct findings *findings,
     size_t full = choose_encoder(figures);
     size_t chosen = choose_history(figures, full);
     *advice = (struct advice){.server_compresses = server_compresses(findings),
-                              .packing = prevailing_packing(figures)};
+                              .packing = figures_packing(figures)};
     advice->verdict = judge(advice, figures, chosen);
     switch (advice->verdict) {
     case VERDICT_NO_MESSAGES:
@@ -205,21 +205,24 @@ bool advice_make(struct advice *advice, const struct findings *findings,
         command_line_write("--mode strip", &findings->server, settings, &advice->command);
         break;
     case VERDICT_INCOMPRESSIBLE:
-        explain_incompressible(advice, saving_of(figures, chosen), &advice->reason);
+        explain_incompressible(advice, figures_saving(figures, chosen), &advice->reason);
         break;
     case VERDICT_TOO_LITTLE:
         buffer_print(&advice->reason,
                      "Compression would save %.0f%%: these messages are too short, too few or too "
                      "unlike each other. Leave them as they are, or probe more of them.",
-                     saving_of(figures, chosen));
+                     figures_saving(figures, chosen));
         break;
     }
+    explain_link(findings, &advice->link);
     write_notes(advice, findings, &advice->notes);
-    return !advice->reason.failed && !advice->command.failed && !advice->notes.failed;
+    return !advice->link.failed && !advice->reason.failed && !advice->command.failed &&
+           !advice->notes.failed;
 }
 
 void advice_release(struct advice *advice) {
     buffer_release(&advice->reason);
     buffer_release(&advice->command);
+    buffer_release(&advice->link);
     buffer_release(&advice->notes);
 }

@@ -22,6 +22,7 @@ struct advice {
     const struct trial *trial; /* the one to use, or NULL */
     struct buffer reason;
     struct buffer command; /* may be empty */
+    struct buffer link;    /* what Shared Brotli would win; empty if nothing */
     struct buffer notes;   /* each ends with a line end */
 };
 
@@ -29,6 +30,3 @@ struct advice {
 bool advice_make(struct advice *advice, const struct findings *findings,
                  const struct settings *settings);
 void advice_release(struct advice *advice);
-
-/* The share of `before` that is gone, from 0 to 100. It is negative if `after` is larger. */
-double percent_saved(uint64_t before, uint64_t after);

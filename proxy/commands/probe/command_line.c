@@ -1,21 +1,9 @@
 #include "commands/probe/command_line.h"
 
-#include "config/scan.h"
-#include "config/spelling.h"
+#include "commands/shell_word.h"
 
 /* Where the proxy listens unless told otherwise. A server on this machine may well be there. */
 enum { USUAL_PORT = 8080 };
-
-static void append_word(struct bytes word, struct buffer *out) {
-    const char *quote = is_made_of(word, "/:._-") ? "" : "'";
-    buffer_print(out, " %s", quote);
-    while (word.length > 0) {
-        append_escaped(out, take_before_any(&word, "'"));
-        if (take_prefix(&word, "'"))
-            buffer_append_text(out, "'\\''");
-    }
-    buffer_append_text(out, quote);
-}
 
 void append_origin(const struct upstream *server, struct buffer *out) {
     if (server->place.kind == PLACE_NONE)
@@ -35,11 +23,11 @@ void command_line_write(const char *flags, const struct upstream *server,
         buffer_append_text(out, " --upstream-verify off");
     } else if (server->tls && settings->upstream_ca) {
         buffer_append_text(out, " --upstream-ca");
-        append_word(bytes_of(settings->upstream_ca), out);
+        append_shell_word(bytes_of(settings->upstream_ca), out);
     }
     struct buffer origin = {0};
     append_origin(server, &origin);
-    append_word(buffer_bytes(&origin), out);
+    append_shell_word(buffer_bytes(&origin), out);
     out->failed |= origin.failed;
     buffer_release(&origin);
 }

@@ -1,7 +1,7 @@
 /* All that one run of the probe has learnt. */
 #pragma once
 
-#include "commands/traffic/survey.h"
+#include "commands/traffic/training.h"
 #include "config/address.h"
 
 enum source { SOURCE_SERVER, SOURCE_JSONL, SOURCE_HAR };
@@ -17,6 +17,9 @@ enum ending {
     ENDING_FILE,
 };
 
+/* To an offer of permessage-brotli. */
+enum brotli_answer { BROTLI_ANSWER_UNKNOWN, BROTLI_ANSWER_ACCEPTS, BROTLI_ANSWER_DECLINES };
+
 /* Zeroed at the start. Its strings belong to the order's arena, and are not escaped. */
 struct findings {
     enum source source;
@@ -24,6 +27,7 @@ struct findings {
     struct upstream server;   /* its place is PLACE_NONE if a file does not name one server */
     struct bytes extensions;  /* the server's answer; `data` is NULL if that is unknown */
     struct bytes subprotocol; /* the server's choice */
+    enum brotli_answer brotli;
     bool servers_differ;
 
     enum ending ending;
@@ -34,4 +38,5 @@ struct findings {
     uint64_t fault_line;   /* where it is damaged, or 0 */
     uint64_t gaps;
     struct figures figures;
+    struct trained trained; /* unless the user gave a dictionary */
 };

@@ -4,11 +4,13 @@
 #include "commands/probe/findings.h"
 #include "commands/probe/order.h"
 #include "commands/progress.h"
+#include "commands/traffic/survey.h"
 
 struct inquiry {
     struct order *order;
     struct findings *findings;
     struct survey *survey;
+    struct training *training; /* NULL if the user gave a dictionary */
     struct progress *progress;
     int stop_signals;
     struct buffer *fault;
@@ -18,6 +20,11 @@ struct inquiry {
  * without the source's name. */
 void listen_to_server(const struct inquiry *inquiry);
 void read_recording(const struct inquiry *inquiry);
+
+/* As for a survey. They feed the training too. */
+void inquiry_add(const struct inquiry *inquiry, const struct sample *sample);
+void inquiry_open(const struct inquiry *inquiry, uint64_t connection);
+void inquiry_close(const struct inquiry *inquiry, uint64_t connection);
 
 /* A copy that lasts as long as the findings do. */
 static inline struct bytes inquiry_keep(const struct inquiry *inquiry, struct bytes text) {

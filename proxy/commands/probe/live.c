@@ -13,6 +13,8 @@ enum {
     CLOSING_TIME = 2000, /* several round trips to anywhere, and the report is waiting */
     /* The script with its frames' headers, and room to spare. More can only be unread pongs. */
     UNDELIVERED_MAX = 2 * SCRIPT_MAX,
+    /* The second handshake may take this much more than twice the first. */
+    ASKING_TIME_SPARE = 1000,
     CONTROL_HEADER_SIZE = 2,
 };
 
@@ -28,6 +30,8 @@ enum stage {
 struct live {
     struct endpoint endpoint; /* first, so that a handler can cast its argument */
     const struct inquiry *inquiry;
+    bool asks_brotli; /* the connection is only for its handshake */
+    uint64_t started, handshake_time;
     enum stage stage;
     struct tls_context *tls;
     struct pipe_shared *shared;
@@ -85,7 +89,7 @@ static void take_data(struct live *live, const struct piece *piece) {
     } else if (piece_ends_message(piece)) {
         live->sample.content = buffer_bytes(&live->content);
         live->sample.is_cut = live->sample.size > live->content.length;
-        survey_add(live->inquiry->survey, &live->sample);
+        inquiry_add(live->inquiry, &live->sample);
         live->sample = (struct sample){0};
         buffer_clear(&live->content);
         if (inquiry_has_enough(live->inquiry))
@@ -153,9 +157,14 @@ static void read_response(struct live *live, struct bytes *in) {
         stop(live);
     if (progress != UPGRADE_DONE)
         return;
-    note_answer(live);
     live->endpoint.reader.terms = live->upgrade.terms;
     live->stage = STAGE_LISTENING;
+    live->handshake_time = clock_now() - live->started;
+    if (live->asks_brotli) {
+        end_listening(live, ENDING_COUNT);
+        return;
+    }
+    note_answer(live);
     progress_start(inquiry->progress);
     event_del(&live->deadline);
     if (inquiry->order->time > 0)
@@ -171,7 +180,7 @@ static void send_request(struct live *live) {
     const char *path = order->settings.upstream.path;
     struct upgrade_request wanted = {order->host, *path ? path : "/",
                                      buffer_bytes(&order->subprotocols),
-                                     buffer_bytes(&order->fields)};
+                                     buffer_bytes(&order->fields), live->asks_brotli};
     struct buffer request = {0};
     live->stage = STAGE_UPGRADING;
     if (upgrade_write_request(&live->upgrade, &wanted, &request))
@@ -267,6 +276,7 @@ static void run_loop(struct live *live, struct resolver *resolver) {
     event_assign(&tick, base, -1, EV_PERSIST, on_tick, live);
     event_assign(&interruption, base, live->inquiry->stop_signals, EV_READ, on_stop_signal, live);
     evtimer_assign(&live->deadline, base, on_deadline, live);
+    live->started = clock_now();
     timer_start(&tick, PROGRESS_TICK);
     timer_start(&live->deadline, settings->connect_timeout);
     live->dial = dial_start(&(struct dial_order){base, resolver, &settings->resolver,
@@ -296,6 +306,29 @@ static void run(struct live *live) {
         resolver_free(resolver);
     if (base)
         event_base_free(base);
+    upgrade_release(&live->upgrade);
+    buffer_release(&live->content);
+}
+
+/* A server takes one of two offers, so only a second connection can tell. That comes after the
+ * first, which a server might end for it. Whatever goes wrong leaves the answer unknown. */
+static void ask_about_brotli(const struct live *first) {
+    struct order order = *first->inquiry->order;
+    order.settings.connect_timeout = 2 * first->handshake_time + ASKING_TIME_SPARE;
+    struct findings findings = {0};
+    struct buffer fault = {0};
+    struct inquiry inquiry = *first->inquiry;
+    inquiry.order = &order;
+    inquiry.findings = &findings;
+    inquiry.fault = &fault;
+    struct live live = {.inquiry = &inquiry, .asks_brotli = true, .tls = first->tls};
+    progress_step(inquiry.progress, "Asking about permessage-brotli");
+    run(&live);
+    if (findings.ending != ENDING_NOT_YET)
+        first->inquiry->findings->brotli = live.upgrade.terms.kind == CODEC_BROTLI
+                                               ? BROTLI_ANSWER_ACCEPTS
+                                               : BROTLI_ANSWER_DECLINES;
+    buffer_release(&fault);
 }
 
 void listen_to_server(const struct inquiry *inquiry) {
@@ -306,7 +339,8 @@ void listen_to_server(const struct inquiry *inquiry) {
         live.tls = tls_context_for_upstream(settings, inquiry->fault);
     if (live.tls || !settings->upstream.tls)
         run(&live);
+    bool went_well = inquiry->fault->length == 0 && inquiry->findings->ending != ENDING_SIGNAL;
+    if (went_well && inquiry->order->asks_brotli)
+        ask_about_brotli(&live);
     tls_context_free(live.tls);
-    upgrade_release(&live.upgrade);
-    buffer_release(&live.content);
 }

@@ -114,6 +114,16 @@ static bool take_time(struct reading *reading, const char *value) {
     return parse_as(reading, &time, value, &reading->order->time);
 }
 
+static bool take_dictionary(struct reading *reading, const char *value) {
+    reading->order->dictionary = value;
+    return *value || refuse_value(reading, "expected a file's name");
+}
+
+static bool take_ask_brotli(struct reading *reading, const char *value) {
+    static const struct option asking = {.type = &switch_type};
+    return parse_as(reading, &asking, value, &reading->order->asks_brotli);
+}
+
 /* A flag without `take` is the proxy's option of that name. */
 static const struct flag {
     const char *name;
@@ -127,6 +137,8 @@ static const struct flag {
     {"send-file", take_send_file, true},
     {"count", take_count, false},
     {"time", take_time, false},
+    {"dictionary", take_dictionary, false},
+    {"ask-brotli", take_ask_brotli, true},
     {"connect-timeout", NULL, true},
     {"upstream-ca", NULL, true},
     {"upstream-verify", NULL, true},
@@ -247,6 +259,7 @@ static bool choose_source(struct reading *reading, struct buffer *error) {
 enum order_result order_read(struct order *order, char *const *arguments, struct buffer *error) {
     struct reading reading = {order, .why = {0}};
     order->time = NOT_GIVEN;
+    order->asks_brotli = true;
     for (size_t i = 0; i < COUNT_OF(flags); i++) {
         if (!flags[i].take)
             take_proxy_option(&reading, flags[i].name,

@@ -13,9 +13,11 @@ struct order {
     const char *host;         /* for the Host field */
     struct buffer fields;     /* further lines of the request */
     struct buffer subprotocols;
-    struct buffer script; /* see script.h */
-    int count;            /* of messages; 0 for no limit */
-    uint64_t time;        /* in milliseconds; 0 for no limit */
+    struct buffer script;   /* see script.h */
+    int count;              /* of messages; 0 for no limit */
+    uint64_t time;          /* in milliseconds; 0 for no limit */
+    const char *dictionary; /* its file, or NULL */
+    bool asks_brotli;
     bool json;
     struct arena arena;
 };

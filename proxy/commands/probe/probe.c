@@ -5,7 +5,9 @@
 #include "commands/probe/inquiry.h"
 #include "commands/probe/report.h"
 #include "commands/stop_signals.h"
+#include "commands/traffic/table.h"
 #include "config/spelling.h"
+#include "net/dictionary_store.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -24,6 +26,8 @@ static const char help[] =
     "  --time TIME                 Stop after this long; or off. Ctrl-C stops sooner.\n"
     "                              [default: 10s for a server, off for a file]\n"
     "  --count N                   Stop after this many messages, if that is sooner.\n"
+    "  --dictionary FILE           Measure Shared Brotli with this dictionary, and\n"
+    "                              not with one trained on the earlier messages.\n"
     "  --json                      Print the report as one JSON object.\n"
     "  -h, --help                  Print this text.\n"
     "\n"
@@ -36,21 +40,13 @@ static const char help[] =
     "  --origin URL                Send this Origin, as a page from there would.\n"
     "  --upstream-ca PATH          Verify a wss:// server with these CAs.\n"
     "  --upstream-verify on|off    Verify its certificate and name. [default: on]\n"
+    "  --ask-brotli on|off         Connect once more at the end, to learn whether it\n"
+    "                              accepts permessage-brotli. [default: on]\n"
     "  --connect-timeout TIME      For connecting and the handshake. [default: 10s]\n"
     "\n"
     "Examples:\n"
     "  wspress probe wss://feed.example.com --send '{\"subscribe\":\"trades\"}'\n"
     "  wspress probe --json session.har\n";
-
-static bool terminal_reads_utf8(void) {
-    static const char *const variables[] = {"LC_ALL", "LC_CTYPE", "LANG"};
-    for (size_t i = 0; i < COUNT_OF(variables); i++) {
-        const char *locale = getenv(variables[i]);
-        if (locale && *locale)
-            return strcasestr(locale, "utf-8") || strcasestr(locale, "utf8");
-    }
-    return false;
-}
 
 static void report(const struct order *order, const struct findings *findings,
                    struct buffer *error) {
@@ -80,16 +76,34 @@ static const char *name_server(struct order *order) {
     return name ? name : server->place.text;
 }
 
-static void inquire(struct order *order, struct findings *findings, int stop_signals,
-                    struct buffer *error) {
+static bool training_goes_on(void *progress, double share) {
+    (void)share;
+    progress_step(progress, "Training a dictionary");
+    return true;
+}
+
+/* A fault in a file leaves nothing to report. Returns false without memory. */
+static bool train(const struct inquiry *inquiry) {
+    if (!inquiry->training || (inquiry->order->file && inquiry->fault->length > 0))
+        return true;
+    struct brotli_train_watcher watcher = {training_goes_on, inquiry->progress};
+    return training_finish(inquiry->training, HOLD_OUT_PERCENT_USUAL, &watcher,
+                           &inquiry->findings->trained) == BROTLI_TRAINED;
+}
+
+static void inquire(struct order *order, const struct link_dictionary *dictionary,
+                    struct findings *findings, int stop_signals, struct buffer *error) {
     struct progress progress = {0};
     struct buffer fault = {0};
-    struct inquiry inquiry = {order,     findings,     survey_new(&findings->figures),
-                              &progress, stop_signals, &fault};
-    if (!inquiry.survey) {
+    struct training training = training_start(BROTLI_TRAINED_SIZE_USUAL);
+    unsigned tried = dictionary ? TRIALS_ALL : TRIALS_ALL & ~TRIALS_WITH_DICTIONARY;
+    struct survey *survey = survey_new(&findings->figures, tried, dictionary);
+    if (!survey) {
         error->failed = true;
         return;
     }
+    struct inquiry inquiry = {order,     findings,     survey, dictionary ? NULL : &training,
+                              &progress, stop_signals, &fault};
     progress_start(&progress);
     if (order->file) {
         read_recording(&inquiry);
@@ -98,7 +112,8 @@ static void inquire(struct order *order, struct findings *findings, int stop_sig
         findings->server = order->settings.upstream;
         listen_to_server(&inquiry);
     }
-    bool whole = survey_finish(inquiry.survey) && !fault.failed && !order->arena.failed;
+    bool whole = survey_finish(survey) && train(&inquiry) && !fault.failed && !order->arena.failed;
+    training_release(&training);
     progress_erase(&progress);
     if (fault.length > 0) {
         append_escaped(error, bytes_of(findings->name));
@@ -111,19 +126,30 @@ static void inquire(struct order *order, struct findings *findings, int stop_sig
     buffer_release(&fault);
 }
 
-static void probe(struct order *order, struct buffer *error) {
+static void probe_with(struct order *order, const struct link_dictionary *dictionary,
+                       struct buffer *error) {
     int stop_signals = catch_stop_signals();
     if (stop_signals < 0) {
         buffer_print(error, "cannot start: %s", strerror(errno));
         return;
     }
     struct findings findings = {0};
-    inquire(order, &findings, stop_signals, error);
+    inquire(order, dictionary, &findings, stop_signals, error);
     close(stop_signals);
     /* A file can be mended and read again, but what a server sent before its fault cannot. */
     bool worth_saving = !order->file && findings.figures.messages > 0;
     if (!error->failed && (error->length == 0 || worth_saving))
         report(order, &findings, error);
+    buffer_release(&findings.trained.dictionary);
+}
+
+static void probe(struct order *order, struct buffer *error) {
+    struct dictionary_store loaded = {0};
+    struct dictionary_list list = {0};
+    struct text_list paths = {order->dictionary != NULL, &order->dictionary};
+    if (dictionary_store_load(&loaded, NULL, paths, &list, error))
+        probe_with(order, list.count > 0 ? list.items[0] : NULL, error);
+    dictionary_store_release(&loaded);
 }
 
 enum exit_status command_probe(struct config_source source) {

@@ -1,6 +1,7 @@
 /* Takes the messages from a file, or from standard input. */
 #include "commands/probe/inquiry.h"
 #include "commands/traffic/capture.h"
+#include "handshake/permessage_brotli.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -29,13 +30,13 @@ static enum ending take_chunk(struct recording *recording, struct bytes chunk) {
         case CAPTURE_FAULT:
             return ENDING_FAULT;
         case CAPTURE_MESSAGE:
-            survey_add(inquiry->survey, sample);
+            inquiry_add(inquiry, sample);
             break;
         case CAPTURE_OPEN:
-            survey_open(inquiry->survey, sample->connection);
+            inquiry_open(inquiry, sample->connection);
             break;
         case CAPTURE_CLOSE:
-            survey_close(inquiry->survey, sample->connection);
+            inquiry_close(inquiry, sample->connection);
             break;
         case CAPTURE_GAP:
             inquiry->findings->gaps++;
@@ -80,6 +81,8 @@ static void note_server(const struct inquiry *inquiry, const struct servers *ser
     if (!servers->any || servers->differ)
         return;
     findings->extensions = inquiry_keep(inquiry, buffer_bytes(&servers->extensions));
+    if (bytes_contain(buffer_bytes(&servers->extensions), PERMESSAGE_BROTLI))
+        findings->brotli = BROTLI_ANSWER_ACCEPTS;
     struct buffer why = {0};
     if (!order_parse_url(&inquiry->order->arena, buffer_bytes(&servers->url), &findings->server,
                          &why))

@@ -65,6 +65,10 @@ static void put_server(const struct findings *findings, const struct advice *adv
     put_bytes("subprotocol",
               findings->subprotocol.length ? findings->subprotocol : (struct bytes){0}, out);
     put_truth("compresses", advice->server_compresses, out);
+    if (findings->brotli == BROTLI_ANSWER_UNKNOWN)
+        put_text("accepts_brotli", NULL, out);
+    else
+        put_truth("accepts_brotli", findings->brotli == BROTLI_ANSWER_ACCEPTS, out);
     put_figure("saved_percent", figures->server_leg_bytes > 0, 2,
                percent_saved(figures->server_leg_plain_bytes, figures->server_leg_bytes), out);
     put_figure("close_code", findings->ending == ENDING_CLOSED, 0, findings->close_code, out);
@@ -91,10 +95,13 @@ static void put_traffic(const struct findings *findings, const struct advice *ad
 
 static void put_settings(const struct figures *figures, struct buffer *out) {
     buffer_append_text(out, "\"settings\":[");
-    for (size_t i = 0; i < trial_count && figures->messages > 0; i++) {
+    for (size_t i = 0; i < TRIAL_COUNT && figures->messages > 0; i++) {
+        if (!figures_have_tried(figures, i))
+            continue;
         const struct trial_result *result = &figures->results[i];
         buffer_append_text(out, "{");
         put_text("name", trials[i].name, out);
+        put_text("codec", codec_name(trials[i].terms.kind), out);
         put_text("flags", trials[i].flags, out);
         put_count("bytes", result->bytes, out);
         put_figure("saved_percent", true, 2, percent_saved(figures->plain_bytes, result->bytes),
@@ -106,12 +113,27 @@ static void put_settings(const struct figures *figures, struct buffer *out) {
     end_with("],", out);
 }
 
+static void put_training(const struct trained *trained, struct buffer *out) {
+    if (trained->held_out.messages == 0) {
+        put_text("training", NULL, out);
+        return;
+    }
+    buffer_append_text(out, "\"training\":{");
+    put_count("dictionary_bytes", trained->dictionary.length, out);
+    put_count("trained_messages", trained->messages, out);
+    put_count("messages", trained->held_out.messages, out);
+    put_count("plain_bytes", trained->held_out.plain_bytes, out);
+    put_settings(&trained->held_out, out);
+    end_with("},", out);
+}
+
 static void put_advice(const struct advice *advice, struct buffer *out) {
     buffer_append_text(out, "\"recommendation\":{");
     put_text("verdict", verdict_names[advice->verdict], out);
     put_text("setting", advice->trial ? advice->trial->name : NULL, out);
     put_bytes("command", buffer_bytes(&advice->command), out);
     put_bytes("reason", buffer_bytes(&advice->reason), out);
+    put_bytes("link", buffer_bytes(&advice->link), out);
     end_with("},\"notes\":[", out);
     for (struct bytes rest = buffer_bytes(&advice->notes); rest.length > 0;) {
         json_append_string(out, bytes_take_until(&rest, '\n'));
@@ -130,6 +152,7 @@ void report_as_json(const struct findings *findings, const struct advice *advice
     put_server(findings, advice, out);
     put_traffic(findings, advice, out);
     put_settings(&findings->figures, out);
+    put_training(&findings->trained, out);
     put_advice(advice, out);
     end_with("}\n", out);
 }

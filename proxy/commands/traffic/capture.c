@@ -1,9 +1,8 @@
 #include "commands/traffic/capture.h"
 
+#include "commands/traffic/base64.h"
 #include "config/scan.h"
 #include "ws/frame.h"
-
-#include <openssl/evp.h>
 
 #define NEITHER_FORMAT "expected a JSONL recording or a HAR file"
 
@@ -63,22 +62,10 @@ static void take_content(struct capture *capture, enum spot spot) {
 }
 
 static const char *decode_content(struct capture *capture) {
-    struct bytes text = buffer_bytes(&capture->content);
-    if (capture->sample.is_cut)
-        text.length -= text.length % 4;
-    buffer_clear(&capture->decoded);
-    uint8_t *decoded = buffer_reserve(&capture->decoded, text.length);
-    if (!decoded)
-        return "out of memory";
-    size_t padding = 0;
-    while (padding < size_min(2, text.length) && text.data[text.length - 1 - padding] == '=')
-        padding++;
-    /* OpenSSL would pass over blanks, and take padding anywhere. */
-    if (text.length > 0 && (!is_made_of((struct bytes){text.data, text.length - padding}, "+/") ||
-                            EVP_DecodeBlock(decoded, text.data, (int)text.length) < 0))
-        return "a binary message is not valid base64";
-    capture->sample.content = (struct bytes){decoded, text.length / 4 * 3 - padding};
-    return NULL;
+    const char *fault =
+        base64_decode(buffer_bytes(&capture->content), capture->sample.is_cut, &capture->decoded);
+    capture->sample.content = buffer_bytes(&capture->decoded);
+    return fault;
 }
 
 static enum capture_event end_message(struct capture *capture) {
@@ -221,7 +208,7 @@ static enum capture_event read_tokens(struct capture *capture, struct bytes *in)
 
 static const char *foreign_format(struct bytes lead) {
     if (bytes_start_with(lead, "\x1f\x8b"))
-        return "this is gzip data: unpack it first, as in zcat FILE | wspress probe -";
+        return "this is gzip data: unpack it first, or give it on standard input through zcat";
     if (bytes_start_with(lead, "\xff\xfe") || bytes_start_with(lead, "\xfe\xff"))
         return "this is UTF-16 text: convert it to UTF-8 first";
     return bytes_equal(lead, "\n\r\r\n") ? "this is a pcapng file: " NEITHER_FORMAT : NULL;

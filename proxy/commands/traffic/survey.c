@@ -17,7 +17,7 @@ enum {
 struct connection {
     enum { SLOT_FREE, SLOT_OPEN, SLOT_CLOSED } state;
     uint64_t number;
-    struct writer writers[DIRECTIONS][TRIALS_MAX];
+    struct writer writers[DIRECTIONS][TRIAL_COUNT];
 };
 
 struct batched {
@@ -27,9 +27,10 @@ struct batched {
 
 struct survey {
     struct figures *figures;
+    const struct link_dictionary *dictionary;
     struct pool *pool;
     struct pipe_shared *shared;
-    struct pipe_tuning tunings[TRIALS_MAX];
+    struct pipe_tuning tunings[TRIAL_COUNT];
     bool is_warm;
     bool failed;
     struct buffer frames;
@@ -39,14 +40,17 @@ struct survey {
     struct connection connections[SURVEY_CONNECTIONS_MAX];
 };
 
-struct survey *survey_new(struct figures *figures) {
+struct survey *survey_new(struct figures *figures, unsigned tried,
+                          const struct link_dictionary *dictionary) {
     struct survey *survey = calloc(1, sizeof *survey);
     if (!survey)
         return NULL;
+    figures->tried = tried;
     survey->figures = figures;
+    survey->dictionary = dictionary;
     survey->pool = pool_new();
     survey->shared = survey->pool ? pipe_shared_new(survey->pool) : NULL;
-    for (size_t i = 0; i < trial_count; i++)
+    for (size_t i = 0; i < TRIAL_COUNT; i++)
         survey->tunings[i] = (struct pipe_tuning){trials[i].level, .max_buffer = MAX_BUFFER};
     if (survey->shared)
         return survey;
@@ -77,13 +81,17 @@ static uint64_t write_message(struct survey *survey, struct writer *writer, stru
 }
 
 static struct writer new_writer(struct survey *survey, size_t trial, bool from_client) {
-    return (struct writer){survey->shared, &survey->tunings[trial], trials[trial].terms,
-                           .masks = from_client};
+    struct codec_terms terms = trials[trial].terms;
+    if (terms.kind == CODEC_SHARED_BROTLI)
+        terms.dictionary = survey->dictionary;
+    return (struct writer){survey->shared, &survey->tunings[trial], terms, .masks = from_client};
 }
 
 /* The first row of each encoder would otherwise pay for paging in its code and scratch space. */
 static void warm_up(struct survey *survey) {
-    for (size_t trial = 0; trial < trial_count; trial++) {
+    for (size_t trial = 0; trial < TRIAL_COUNT; trial++) {
+        if (!figures_have_tried(survey->figures, trial))
+            continue;
         struct writer writer = new_writer(survey, trial, true);
         struct bytes contents = buffer_bytes(&survey->contents);
         contents.length = size_min(contents.length, PIECE_MAX);
@@ -96,9 +104,11 @@ static void warm_up(struct survey *survey) {
 
 static void run_batch(struct survey *survey) {
     survey->failed |= survey->contents.failed;
-    if (!survey->is_warm)
+    if (!survey->is_warm && survey->batch_length > 0)
         warm_up(survey);
-    for (size_t trial = 0; trial < trial_count && survey->batch_length > 0; trial++) {
+    for (size_t trial = 0; trial < TRIAL_COUNT && survey->batch_length > 0; trial++) {
+        if (!figures_have_tried(survey->figures, trial))
+            continue;
         struct trial_result *result = &survey->figures->results[trial];
         struct bytes contents = buffer_bytes(&survey->contents);
         uint64_t start = thread_nanoseconds();
@@ -115,15 +125,17 @@ static void run_batch(struct survey *survey) {
 
 /* Connections */
 
-/* What a history gives back is its own: a worker's shared scratch space stays in the pool. */
+/* What a history gives back is its own. An encoder without one gives back only a worker's spares.
+ */
 static void retire(struct survey *survey, struct connection *connection) {
     run_batch(survey);
     for (size_t direction = 0; direction < DIRECTIONS; direction++) {
-        for (size_t trial = 0; trial < trial_count; trial++) {
+        for (size_t trial = 0; trial < TRIAL_COUNT; trial++) {
             struct trial_result *result = &survey->figures->results[trial];
             size_t before = pool_in_use(survey->pool);
             writer_release(&connection->writers[direction][trial]);
-            result->memory = size_max(result->memory, before - pool_in_use(survey->pool));
+            if (trials[trial].terms.takeover)
+                result->memory = size_max(result->memory, before - pool_in_use(survey->pool));
         }
     }
     connection->state = SLOT_FREE;
@@ -154,14 +166,17 @@ static struct connection *find_room(struct survey *survey) {
 }
 
 /* An open connection is never pushed out: it would lose its history, and seem to compress badly. */
-static struct connection *admit(struct survey *survey, uint64_t number) {
-    struct connection *connection = find_room(survey);
+static struct connection *find_or_admit(struct survey *survey, uint64_t number) {
+    struct connection *connection = find(survey, number);
+    if (connection)
+        return connection;
+    connection = find_room(survey);
     if (!connection)
         return NULL;
     connection->state = SLOT_OPEN;
     connection->number = number;
     for (size_t from_client = 0; from_client < DIRECTIONS; from_client++) {
-        for (size_t i = 0; i < trial_count; i++)
+        for (size_t i = 0; i < TRIAL_COUNT; i++)
             connection->writers[from_client][i] = new_writer(survey, i, from_client);
     }
     survey->figures->connections++;
@@ -205,9 +220,7 @@ void survey_add(struct survey *survey, const struct sample *sample) {
     survey->figures->cut_messages += sample->is_cut;
     if (sample->is_cut && sample->content.length == 0)
         return;
-    struct connection *connection = find(survey, sample->connection);
-    if (!connection)
-        connection = admit(survey, sample->connection);
+    struct connection *connection = find_or_admit(survey, sample->connection);
     if (!connection) {
         survey->figures->left_messages++;
         return;
@@ -218,6 +231,16 @@ void survey_add(struct survey *survey, const struct sample *sample) {
         (struct batched){connection->writers[sample->from_client], sample->content.length};
     if (survey->batch_length == BATCH_MESSAGES || survey->contents.length >= BATCH_BYTES)
         run_batch(survey);
+}
+
+void survey_rehearse(struct survey *survey, const struct sample *sample) {
+    run_batch(survey);
+    struct connection *connection = find_or_admit(survey, sample->connection);
+    for (size_t trial = 0; connection && trial < TRIAL_COUNT; trial++) {
+        if (figures_have_tried(survey->figures, trial) && trials[trial].terms.takeover)
+            write_message(survey, &connection->writers[sample->from_client][trial],
+                          sample->content);
+    }
 }
 
 bool survey_finish(struct survey *survey) {

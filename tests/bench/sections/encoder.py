@@ -14,19 +14,24 @@ FAST, ZLIB_1, ZLIB_6 = "wspress fast", "zlib 1", "zlib 6"
 COMPRESSIBLE_SHARE = 0.9
 
 
-def _run(setting, stream):
+def run_on_stream(setting, program, stream, repeats):
+    """Runs one of the programs that take a packed stream, and returns what it prints."""
     setting.progress.step(stream.name)
     with tempfile.TemporaryDirectory(dir=setting.results) as folder:
-        command = [setting.tools / "bench_encoders", stream.pack(Path(folder) / "stream"),
-                   str(2 * setting.repeats)]
+        command = [setting.tools / program, stream.pack(Path(folder) / "stream"), str(repeats)]
         result = subprocess.run(command, capture_output=True, text=True, check=False)
     if result.returncode != 0:
         cause = result.stderr.strip() or f"exit status {result.returncode}"
-        raise BenchError(f"encoders, {stream.name}: {cause}")
+        raise BenchError(f"{program}, {stream.name}: {cause}")
+    return json.loads(result.stdout)
+
+
+def _run(setting, stream):
+    scores = run_on_stream(setting, "bench_encoders", stream, 2 * setting.repeats)
     return {
         name: {"share": score["bytes"] / stream.size, "grown": score["grown"],
                "us": score["cpu_ns"] / len(stream.messages) / 1000}
-        for name, score in json.loads(result.stdout).items()
+        for name, score in scores.items()
     }
 
 
