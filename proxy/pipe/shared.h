@@ -9,6 +9,7 @@ enum { PIECE_MAX = ENCODER_PIECE_MAX };
 
 struct pipe_shared {
     enum cpu_level cpu;
+    bool frugal; /* the owner's to set at any time: hold back one piece, whatever max-buffer says */
     struct codec_shared *codecs;
     size_t *toil; /* the codecs', in the turn under way */
     struct buffer decoded;

@@ -62,9 +62,13 @@ static size_t step_size(const struct writer *writer) {
     return size_min(PIECE_MAX, writer->tuning->max_buffer);
 }
 
-/* Moves bytes from `data` to `held`, until that has `limit`. */
+static size_t most_held(const struct writer *writer) {
+    return writer->shared->frugal ? step_size(writer) : writer->tuning->max_buffer;
+}
+
+/* Moves bytes from `data` to `held`, while that has fewer than `limit`. */
 static bool hold(struct writer *writer, struct bytes *data, size_t limit) {
-    buffer_append(&writer->held, bytes_take(data, limit - writer->held.length));
+    buffer_append(&writer->held, bytes_take(data, limit - size_min(limit, writer->held.length)));
     return !writer->held.failed;
 }
 
@@ -92,16 +96,15 @@ static bool stream_frame(struct writer *writer, const struct piece *piece, struc
 }
 
 static bool put_plain(struct writer *writer, const struct piece *piece, struct buffer *out) {
-    uint64_t max_buffer = writer->tuning->max_buffer;
+    size_t most = most_held(writer);
     bool untouched = writer->state == WRITER_HOLDING && writer->held.length == 0;
-    bool needs_holding =
-        piece->frame_left == LENGTH_UNKNOWN ||
-        (piece->frame_left > 0 && piece->data.length + piece->frame_left <= max_buffer);
+    bool needs_holding = piece->frame_left == LENGTH_UNKNOWN ||
+                         (piece->frame_left > 0 && piece->data.length + piece->frame_left <= most);
     if (writer->state == WRITER_IN_FRAME || (untouched && !needs_holding))
         return stream_frame(writer, piece, out);
 
     for (struct bytes data = piece->data;;) {
-        if (!hold(writer, &data, writer->state == WRITER_HOLDING ? max_buffer : step_size(writer)))
+        if (!hold(writer, &data, writer->state == WRITER_HOLDING ? most : step_size(writer)))
             return false;
         if (data.length == 0)
             break;
@@ -208,7 +211,7 @@ static bool write_held(struct writer *writer, bool final, struct buffer *out) {
 
 /* `held` is at its limit, and the message goes on. */
 static bool make_room(struct writer *writer, struct buffer *out) {
-    if (writer->state == WRITER_HOLDING && writer->held.length < writer->tuning->max_buffer)
+    if (writer->state == WRITER_HOLDING && writer->held.length < most_held(writer))
         return encode_held(writer, false);
     if (!write_held(writer, false, out))
         return false;
@@ -226,8 +229,7 @@ static bool put_compressed(struct writer *writer, const struct piece *piece, str
         return write_small_message(writer, piece->data, true, out);
 
     for (struct bytes data = piece->data;;) {
-        size_t limit =
-            size_min(writer->held_encoded + step_size(writer), writer->tuning->max_buffer);
+        size_t limit = size_min(writer->held_encoded + step_size(writer), most_held(writer));
         if (!hold(writer, &data, limit))
             return false;
         if (data.length == 0)

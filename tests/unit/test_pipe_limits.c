@@ -149,6 +149,24 @@ static void a_message_is_one_frame_up_to_max_buffer_and_then_streams(void **stat
     }
 }
 
+static void a_pipe_may_turn_frugal_at_any_point_of_a_message(void **state) {
+    enum { PARTS = 8, LENGTH = 6 * PIECE_MAX };
+    const struct pipe_plan plans[] = {{0}, {.from = DEFLATE}, {.to = DEFLATE}};
+    struct rig *rig = *state;
+    for (size_t i = 0; i < PARTS * COUNT_OF(plans); i++) {
+        rig->plan = plans[i / PARTS];
+        put_runs(rig, 1, LENGTH);
+        rig_restart(rig);
+        struct bytes rest = buffer_bytes(&rig->in);
+        for (size_t part = 0; rest.length > 0; part++) {
+            rig->shared->frugal = part - i % PARTS < 2;
+            assert_int_equal(rig_feed(rig, bytes_take(&rest, rig->in.length / PARTS + 1)), 0);
+            assert_true(!rig->shared->frugal || rig->pipe.writer.held.length <= PIECE_MAX);
+        }
+        assert_int_equal(rig_hear(rig).length, LENGTH + strlen("text() "));
+    }
+}
+
 static void a_message_is_compressed_from_min_size_on(void **state) {
     struct rig *rig = *state;
     rig->plan.to = DEFLATE;
@@ -168,6 +186,7 @@ int main(void) {
         RIG_TEST(messages_of_one_empty_dynamic_block_end_a_turn),
         RIG_TEST(messages_that_zlib_has_to_take_back_end_a_turn),
         RIG_TEST(a_message_is_one_frame_up_to_max_buffer_and_then_streams),
+        RIG_TEST(a_pipe_may_turn_frugal_at_any_point_of_a_message),
         RIG_TEST(a_message_is_compressed_from_min_size_on),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -2,7 +2,8 @@
  *
  * Near the limit, compression gives way: quiet pipes rest, busy ones stop growing, and new
  * connections go uncompressed. At the limit, new requests are refused. Open connections go on,
- * unless a Brotli peer asks for a large window then. */
+ * unless a Brotli peer asks for a large window then. They do stream their large messages, since
+ * a kilobyte from each could otherwise inflate to max-buffer. */
 #include "net/clock.h"
 #include "net/relay/state.h"
 
@@ -24,9 +25,17 @@ static size_t footprint_of(const struct leg *leg) {
            writer->held.capacity + writer->packed.capacity;
 }
 
+static size_t in_use(const struct worker *worker) {
+    return worker->budget.footprints + pool_in_use(worker->pool);
+}
+
 static void set_footprint(struct relay *relay, size_t footprint) {
-    relay->worker->budget.footprints += footprint - relay->footprint;
+    struct worker *worker = relay->worker;
+    if (footprint == relay->footprint)
+        return;
+    worker->budget.footprints += footprint - relay->footprint;
     relay->footprint = footprint;
+    worker->pipes->frugal = in_use(worker) > worker->budget.share;
 }
 
 void budget_update(struct relay *relay) {
@@ -36,10 +45,6 @@ void budget_update(struct relay *relay) {
 
 void budget_release(struct relay *relay) {
     set_footprint(relay, 0);
-}
-
-static size_t in_use(const struct worker *worker) {
-    return worker->budget.footprints + pool_in_use(worker->pool);
 }
 
 static bool is_tight(const struct worker *worker) {
