@@ -47,9 +47,10 @@ void config_release(struct config *config);
 
 /* The route for a request that came to `listener`, or NULL if none matches.
  * `host` is the Host field's value and `target` the request target, both as they came.
- * The closest host decides, then the longest path, then whether the route names the listener. */
+ * The closest host decides, then the longest path, then whether the route names the listener.
+ * `path` is scratch space, and has failed if that was for want of memory. */
 const struct section *config_route(const struct config *config, const struct section *listener,
-                                   struct bytes host, struct bytes target);
+                                   struct bytes host, struct bytes target, struct buffer *path);
 
 /* Appends every setting in force, as a file that loads to the same from any folder. */
 void config_print(const struct config *config, struct buffer *out);

@@ -86,12 +86,8 @@ static const struct section *closest_route(const struct config *config,
 }
 
 const struct section *config_route(const struct config *config, const struct section *listener,
-                                   struct bytes host, struct bytes target) {
+                                   struct bytes host, struct bytes target, struct buffer *path) {
     host = bare_host(target_take_authority(&target, bytes_trim(host)));
-    struct buffer path = {0};
-    target_path(target, &path);
-    const struct section *route =
-        path.failed ? NULL : closest_route(config, listener, host, buffer_bytes(&path));
-    buffer_release(&path);
-    return route;
+    target_path(target, path);
+    return path->failed ? NULL : closest_route(config, listener, host, buffer_bytes(path));
 }

@@ -80,23 +80,29 @@ static void hand_over(struct acceptor *acceptor, const struct arrival *arrival) 
     mailbox_post(worker->mailbox, &delivery->letter);
 }
 
-static void set_accepting(struct doors *doors, bool accepting) {
-    for (size_t i = 0; i < doors->count; i++) {
-        if (accepting)
-            event_add(&doors->items[i].readable, NULL);
-        else
-            event_del(&doors->items[i].readable);
-    }
+/* Returns false without memory. */
+static bool open_doors(struct doors *doors) {
+    bool opened = true;
+    for (size_t i = 0; i < doors->count; i++)
+        opened &= event_add(&doors->items[i].readable, NULL) == 0;
+    return opened;
 }
 
-static void on_pause_over(evutil_socket_t fd, short what, void *acceptor) {
+static void close_doors(struct doors *doors) {
+    for (size_t i = 0; i < doors->count; i++)
+        event_del(&doors->items[i].readable);
+}
+
+static void on_pause_over(evutil_socket_t fd, short what, void *argument) {
     (void)fd, (void)what;
-    set_accepting(&((struct acceptor *)acceptor)->doors, true);
+    struct acceptor *acceptor = argument;
+    if (!open_doors(&acceptor->doors))
+        timer_start(&acceptor->pause, PAUSE_MILLISECONDS);
 }
 
 static void pause_accepting(struct acceptor *acceptor, int error) {
-    set_accepting(&acceptor->doors, false);
-    timer_start(&acceptor->pause, PAUSE_MILLISECONDS);
+    if (timer_start(&acceptor->pause, PAUSE_MILLISECONDS))
+        close_doors(&acceptor->doors);
     if (clock_now() < acceptor->complain_at)
         return;
     acceptor->complain_at = clock_now() + COMPLAINT_MILLISECONDS;
@@ -163,20 +169,25 @@ void acceptor_free(struct acceptor *acceptor) {
 
 struct swap {
     struct acceptor *acceptor;
-    struct doors doors;
+    struct doors doors; /* the new ones, and afterwards those that are not in use */
+    bool done;
 };
 
 static void swap_doors(void *argument) {
     struct swap *swap = argument;
     struct acceptor *acceptor = swap->acceptor;
     struct doors old = acceptor->doors;
+    swap->done = open_doors(&swap->doors);
+    if (!swap->done) {
+        close_doors(&swap->doors);
+        return;
+    }
     /* Closing a port resets the connections in its backlog, which their clients think are open. */
     for (size_t i = 0; !swap->doors.generation && i < old.count; i++)
         accept_some(&old.items[i], SOMAXCONN);
     event_del(&acceptor->pause);
-    set_accepting(&old, false);
+    close_doors(&old);
     acceptor->doors = swap->doors;
-    set_accepting(&acceptor->doors, true);
     swap->doors = old;
 }
 
@@ -216,10 +227,11 @@ bool acceptor_serve(struct acceptor *acceptor, struct generation *generation,
     struct swap swap = {.acceptor = acceptor};
     if (generation && !make_doors(acceptor, generation, ports, &swap.doors))
         return false;
-    if (generation)
-        acceptor->latest_max_connections = swap.doors.max_connections;
+    size_t limit = swap.doors.max_connections;
     mailbox_call(acceptor->workers[0]->mailbox, swap_doors, &swap);
+    if (generation && swap.done)
+        acceptor->latest_max_connections = limit;
     generation_release(swap.doors.generation);
     free(swap.doors.items);
-    return true;
+    return swap.done;
 }

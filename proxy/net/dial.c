@@ -123,7 +123,7 @@ static void step_ip(struct dial *dial) {
             return;
         }
         if (error == EALREADY && await_connection(dial, fd)) {
-            timer_start(&dial->next_step, HEAD_START_MILLISECONDS);
+            timer_start_or_fire(&dial->next_step, HEAD_START_MILLISECONDS);
             return;
         }
         note_error(dial, fd, error == EALREADY ? ENOMEM : error);
@@ -141,9 +141,7 @@ static void step_unix(struct dial *dial) {
     }
     int error = errno;
     note_error(dial, fd, error);
-    if (error == EAGAIN)
-        timer_start(&dial->next_step, BACKLOG_RETRY_MILLISECONDS);
-    else
+    if (error != EAGAIN || !timer_start(&dial->next_step, BACKLOG_RETRY_MILLISECONDS))
         finish(dial, -1);
 }
 

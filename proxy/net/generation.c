@@ -107,9 +107,9 @@ void generation_check_dates(const struct generation *generation,
 
 const struct route *generation_route(const struct generation *generation,
                                      const struct listener *listener, struct bytes host,
-                                     struct bytes target) {
+                                     struct bytes target, struct buffer *path) {
     const struct config *config = generation->config;
-    const struct section *section = config_route(config, listener->section, host, target);
+    const struct section *section = config_route(config, listener->section, host, target, path);
     return section ? &generation->routes[section - config->routes] : NULL;
 }
 

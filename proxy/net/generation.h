@@ -47,7 +47,7 @@ void generation_check_dates(const struct generation *generation,
 /* The route for a request, as config_route finds it, or NULL. */
 const struct route *generation_route(const struct generation *generation,
                                      const struct listener *listener, struct bytes host,
-                                     struct bytes target);
+                                     struct bytes target, struct buffer *path);
 
 /* The listener that has taken the place of another generation's, or NULL. */
 const struct listener *generation_successor(const struct generation *generation,

@@ -123,7 +123,7 @@ static void on_called(evutil_socket_t desk, short what, void *argument) {
     int caller = accept4(desk, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (caller < 0) {
         event_del(&handover->called);
-        timer_start(&handover->pause, PAUSE_MILLISECONDS);
+        timer_start_or_fire(&handover->pause, PAUSE_MILLISECONDS);
         return;
     }
     if (!is_trusted(handover->succession, peer_of(caller).uid)) {

@@ -116,10 +116,10 @@ static void on_answer(int result, char type, int count, int ttl, void *addresses
         entry->denied |= result == DNS_ERR_NOTEXIST;
     }
     if (--entry->answers_due == 0)
-        timer_start(&entry->conclude, 0);
+        timer_start_or_fire(&entry->conclude, 0);
     else if (entry->fresh.count > 0)
-        timer_start(&entry->conclude,
-                    type == DNS_IPv4_A ? AWAIT_IPV6_MILLISECONDS : AWAIT_IPV4_MILLISECONDS);
+        timer_start_or_fire(&entry->conclude,
+                            type == DNS_IPv4_A ? AWAIT_IPV6_MILLISECONDS : AWAIT_IPV4_MILLISECONDS);
 }
 
 static void start_query(struct resolver *resolver, struct entry *entry,
@@ -149,7 +149,7 @@ static void start_query(struct resolver *resolver, struct entry *entry,
     }
     if (entry->answers_due == 0) {
         entry->fault = "cannot send a query to a name server";
-        timer_start(&entry->conclude, 0);
+        timer_start_or_fire(&entry->conclude, 0);
     }
 }
 

@@ -1,6 +1,7 @@
 #include "net/server.h"
 
 #include "net/acceptor.h"
+#include "net/event_memory.h"
 #include "net/machine.h"
 #include "net/port_set.h"
 #include "observe/page/inspector.h"
@@ -31,6 +32,7 @@ static void ignore_message(int severity, const char *message) {
 static void prepare_process(void) {
     (void)signal(SIGPIPE, SIG_IGN);
     machine_raise_descriptor_limit();
+    event_memory_install();
     /* For libevent's few globals. The workers' loops take no locks. */
     evthread_use_pthreads();
     /* It would write to standard error from a worker. Its failures reach us as results. */

@@ -75,14 +75,11 @@ bool wire_open(struct wire *wire, struct wire_shared *shared, int fd,
     return true;
 }
 
-void wire_set_reading(struct wire *wire, bool reading) {
+bool wire_set_reading(struct wire *wire, bool reading) {
     if (reading == wire->reading)
-        return;
+        return true;
     wire->reading = reading;
-    if (!reading)
-        event_del(&wire->readable);
-    else if (event_add(&wire->readable, NULL) != 0)
-        abandon(wire);
+    return (reading ? event_add(&wire->readable, NULL) : event_del(&wire->readable)) == 0;
 }
 
 static void send_raw(struct wire *wire, struct bytes data) {

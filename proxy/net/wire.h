@@ -60,8 +60,8 @@ static inline bool wire_is_open(const struct wire *wire) {
     return wire->queue != NULL;
 }
 
-/* Whether to call `readable`. */
-void wire_set_reading(struct wire *wire, bool reading);
+/* Whether to call `readable`. Returns false without memory. */
+bool wire_set_reading(struct wire *wire, bool reading);
 
 /* Returns what has come, which is valid until any wire reads again, and may be nothing.
  * At the end of the input it also sets `input_ended`. */

@@ -34,7 +34,7 @@ static void on_trim(evutil_socket_t fd, short what, void *argument) {
 
 void worker_request_trim(struct worker *worker) {
     if (!evtimer_pending(&worker->trim_timer, NULL))
-        timer_start(&worker->trim_timer, TRIM_DELAY_MILLISECONDS);
+        timer_start_or_fire(&worker->trim_timer, TRIM_DELAY_MILLISECONDS);
 }
 
 static struct event_base *new_base(void) {

@@ -1,14 +1,15 @@
 #include "ws/mask_source.h"
 
-#include "base/bytes.h"
+#include <errno.h>
+#include <sys/random.h>
 
-#include <openssl/rand.h>
-
+/* Not from OpenSSL: that sets itself up at first use, and crashes if memory is short just then. */
 bool mask_source_next(struct mask_source *source, uint32_t *key) {
-    if (source->left == 0) {
-        if (RAND_bytes((unsigned char *)source->keys, sizeof source->keys) != 1)
+    while (source->left == 0) {
+        ssize_t drawn = getrandom(source->keys, sizeof source->keys, 0);
+        if (drawn < 0 && errno != EINTR)
             return false;
-        source->left = COUNT_OF(source->keys);
+        source->left = drawn < 0 ? 0 : (size_t)drawn / sizeof *source->keys;
     }
     *key = source->keys[--source->left];
     return true;

@@ -1,4 +1,5 @@
-/* Unpredictable masking keys (RFC 6455 10.3), drawn from OpenSSL in batches. One for a thread. */
+/* Unpredictable masking keys (RFC 6455 10.3), drawn from the kernel in batches. One for a thread.
+ */
 #pragma once
 
 #include <stdbool.h>
@@ -8,7 +9,7 @@
 /* Zeroed at the start. */
 struct mask_source {
     size_t left;
-    uint32_t keys[1024]; /* one draw costs as much as making about a thousand keys */
+    uint32_t keys[1024]; /* enough to make the system call's share negligible */
 };
 
 /* Returns false if the system has no randomness to give. */

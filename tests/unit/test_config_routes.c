@@ -5,8 +5,10 @@
 
 static const char *route_for(const struct config *config, size_t listener, const char *host,
                              const char *target) {
+    struct buffer path = {0};
     const struct section *route =
-        config_route(config, &config->listeners[listener], bytes_of(host), bytes_of(target));
+        config_route(config, &config->listeners[listener], bytes_of(host), bytes_of(target), &path);
+    buffer_release(&path);
     return route ? route->name : "(none)";
 }
 
@@ -100,7 +102,10 @@ static void the_closest_host_wins_and_then_the_longest_path(void **state) {
     assert_string_equal(route_for(config, 0, "a.test", "HTTP://me@b.a.test:80/l?x"), "both");
     assert_string_equal(route_for(config, 0, "a.test", "ws://b.a.test?/l"), "exact");
     assert_string_equal(route_for(config, 0, "a.test", "/x?http://b.a.test/"), "wide");
-    assert_non_null(config_route(config, config->listeners, (struct bytes){0}, (struct bytes){0}));
+    struct buffer path = {0};
+    assert_non_null(
+        config_route(config, config->listeners, (struct bytes){0}, (struct bytes){0}, &path));
+    buffer_release(&path);
     config_release(config);
 }
 

@@ -21,7 +21,7 @@ static void on_drain_timer(evutil_socket_t fd, short what, void *argument) {
     size_t left = server_connection_count(service->server);
     bool answering = now < service->admin_waits_until && admin_is_busy(service->admin);
     if ((left > 0 || answering) && now < service->drain_ends_at) {
-        timer_start(service->drain_timer, DRAIN_POLL_MILLISECONDS);
+        timer_start_or_fire(service->drain_timer, DRAIN_POLL_MILLISECONDS);
         return;
     }
     if (left > 0)
@@ -37,7 +37,7 @@ static void drain(struct service *service, const char *cause) {
     size_t open = server_connection_count(service->server);
     server_drain(service->server);
     log_message(service->log, LEVEL_INFO, "draining after %s; connections open: %zu", cause, open);
-    timer_start(service->drain_timer, 0);
+    timer_start_or_fire(service->drain_timer, 0);
 }
 
 static void on_replaced(void *argument) {

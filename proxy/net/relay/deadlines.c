@@ -177,11 +177,11 @@ void deadlines_init(struct relay *relay) {
     evtimer_assign(&relay->timer, relay->worker->wires.base, on_timer, relay);
 }
 
-void deadlines_update(struct relay *relay) {
+bool deadlines_update(struct relay *relay) {
     uint64_t at = next_deadline(relay).at;
     if (at >= relay->timer_at)
-        return;
+        return true;
     uint64_t now = clock_now();
     relay->timer_at = at;
-    timer_start(&relay->timer, at > now ? at - now : 0);
+    return timer_start(&relay->timer, at > now ? at - now : 0);
 }

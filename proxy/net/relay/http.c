@@ -141,13 +141,16 @@ static void route_request(struct relay *relay) {
     relay->requests++;
     follow_reload(relay);
 
-    const struct route *route =
-        generation_route(relay->generation, relay->listener, request->host, request->target);
+    struct buffer *scratch = &relay->worker->out;
+    const struct route *route = generation_route(relay->generation, relay->listener, request->host,
+                                                 request->target, scratch);
+    bool had_memory = !scratch->failed;
+    buffer_clear(scratch);
     relay->upstream_reused = route && route == relay->route;
     if (route != relay->route)
         set_route(relay, route);
     counter_add(&relay->tally->requests, 1);
-    enum failure refusal = admit_request(relay);
+    enum failure refusal = had_memory ? admit_request(relay) : FAILURE_NO_MEMORY;
     if (refusal)
         relay_fail(relay, refusal, NULL, NULL);
     else if (!route)

@@ -19,7 +19,7 @@ static void join_turn_list(struct relay *relay) {
         return;
     relay->wants_turn = true;
     TAILQ_INSERT_TAIL(&worker->next_turn, relay, turn_link);
-    timer_start(&worker->turn_timer, 0);
+    timer_start_or_fire(&worker->turn_timer, 0);
 }
 
 static void leg_release(struct leg *leg) {
@@ -211,13 +211,13 @@ void relay_take_turn(struct relay *relay) {
     relay_settle(relay);
 }
 
-static void settle_input(struct leg *leg) {
+/* Returns false without memory. */
+static bool settle_input(struct leg *leg) {
     struct wire *wire = &leg->wire;
-    if (wire_is_open(wire))
-        wire_set_reading(wire,
-                         leg->flow == FLOW_DRAINED && !wire->input_ended && !is_held_back(leg));
     if (is_due_a_turn(leg))
         join_turn_list(leg->relay);
+    bool wants_more = leg->flow == FLOW_DRAINED && !wire->input_ended && !is_held_back(leg);
+    return !wire_is_open(wire) || wire_set_reading(wire, wants_more);
 }
 
 void relay_settle(struct relay *relay) {
@@ -227,9 +227,13 @@ void relay_settle(struct relay *relay) {
         relay_free(relay);
         return;
     }
-    settle_input(&relay->client);
-    settle_input(&relay->upstream);
-    deadlines_update(relay);
+    if (!settle_input(&relay->client) || !settle_input(&relay->upstream) ||
+        !deadlines_update(relay)) {
+        /* Nothing may ever wake it again, so it cannot wait for its peers. */
+        relay_fail(relay, FAILURE_NO_MEMORY, NULL, NULL);
+        relay_free(relay);
+        return;
+    }
     tally_traffic(relay);
     budget_update(relay);
 }

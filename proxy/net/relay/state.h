@@ -192,8 +192,8 @@ void quota_release(struct relay *relay);
 /* deadlines.c */
 
 void deadlines_init(struct relay *relay);
-/* Makes sure that the timer runs no later than the next deadline. */
-void deadlines_update(struct relay *relay);
+/* Makes sure that the timer runs no later than the next deadline. Returns false without memory. */
+bool deadlines_update(struct relay *relay);
 
 /* tally.c: the metrics */
 

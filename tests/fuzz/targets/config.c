@@ -83,7 +83,9 @@ static void check_printed(const struct config *config) {
 
 static void check_routing(const struct config *config, struct bytes target) {
     struct bytes host = bytes_take_until(&target, ' ');
-    const struct section *route = config_route(config, config->listeners, host, target);
+    struct buffer scratch = {0};
+    const struct section *route = config_route(config, config->listeners, host, target, &scratch);
+    buffer_release(&scratch);
     assert_true(!route || (size_t)(route - config->routes) < config->route_count);
 }
 
