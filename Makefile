@@ -9,7 +9,7 @@ INTEROP := tests/interop/peers/node_modules/.package-lock.json
 SCHEMAS := tests/shipping/schemas/node_modules/.package-lock.json
 ESLINT := scripts/eslint/node_modules/.package-lock.json
 
-.PHONY: all run test interop fuzz lint format bench package test-shipping deps clean help
+.PHONY: all run test test-thorough soak interop fuzz lint format bench package test-shipping deps clean help
 # Packages come before the modules that need npm. The builds themselves use every core.
 .NOTPARALLEL:
 .SILENT:
@@ -31,6 +31,15 @@ interop: packages-build+interop $(INTEROP) ## test with real clients, servers an
 fuzz: packages-build+fuzz ## fuzz each parser for 10 minutes; ARGS="--seconds 60 pipe" for less
 	scripts/build.sh fuzz fuzzers
 	exec $(PYTHON) tests/fuzz/run.py $(ARGS)
+
+test-thorough: packages-build+test ## fail every allocation, and other tests too slow for CI
+	scripts/build.sh asan wspress scarcity
+	WSPRESS=build/asan/wspress WSPRESS_SANITIZED=1 \
+		exec $(PYTHON) -m pytest tests/e2e -m thorough --numprocesses=auto $(ARGS)
+
+soak: packages-build+soak ## 5,000 connections for 10 minutes; ARGS="--seconds 60" for less
+	scripts/build.sh release wspress
+	PYTHONPATH=tests/e2e exec $(PYTHON) tests/soak/run.py $(ARGS)
 
 lint: packages-build+lint $(ESLINT) ## check the layout of the code, and run the static analysers
 	scripts/lint.sh $(ARGS)

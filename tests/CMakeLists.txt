@@ -20,6 +20,13 @@ foreach(function malloc calloc realloc reallocarray free pool_take)
   target_link_options(test_no_memory PRIVATE LINKER:--wrap=${function})
 endforeach()
 
+# End-to-end tests preload this into wspress. It runs before any sanitizer has started.
+add_library(scarcity MODULE e2e/harness/scarcity.c)
+target_compile_options(scarcity PRIVATE -fno-sanitize=all -fno-builtin -fvisibility=default)
+target_link_options(scarcity PRIVATE -fno-sanitize=all)
+target_link_libraries(scarcity PRIVATE wspress_warnings ${CMAKE_DL_LIBS})
+add_dependencies(unit_tests scarcity)
+
 add_subdirectory(bench)
 add_subdirectory(fuzz)
 add_subdirectory(google_brotli)

@@ -1,11 +1,12 @@
 """The proxy's own HTTP errors, each with one line that says why."""
 
+import select
 import socket
 
 import pytest
 
-from harness import KIB
-from harness.heads import request, response, upgrade_request
+from harness import KIB, MIB, PATIENCE
+from harness.heads import request, response, upgrade_request, upgrade_response
 from harness.rig import error_line
 from harness.wire import Listener
 
@@ -37,6 +38,43 @@ def test_a_slow_head_gives_408(start_rig):
     client.write(upgrade_request().encode()[:-2])
     assert error_line(client, 408)
     assert client.read_to_end() == b""
+
+
+@pytest.mark.parametrize("start, drop, kept_alive", [
+    pytest.param(b"", b"\r\n", False, id="blank_lines"),
+    pytest.param(b"GET /", b"a", False, id="target"),
+    pytest.param(b"GET / HTTP/1.1\r\n", b"A: b\r\n", False, id="fields"),
+    pytest.param(b"GET /", b"a", True, id="second_request"),
+])
+def test_a_head_that_keeps_dripping_gives_408(start_rig, start, drop, kept_alive):
+    rig = start_rig(handshake_timeout="300ms")
+    if kept_alive:
+        client, server, _ = rig.send_request(request())
+        server.write(response("204 No Content"))
+        client.read_head()
+    else:
+        client = rig.dial()
+    client.write(start)
+    for _ in range(PATIENCE * 20):
+        client.write(drop)
+        if select.select([client.socket], [], [], 1 / 20)[0]:
+            break
+    assert not client.is_quiet()
+    assert error_line(client, 408)
+
+
+def test_a_head_without_end_gives_431(rig):
+    rig.proxy.cap(4 * MIB)
+    client = rig.dial()
+    client.write(b"GET / HTTP/1.1\r\nCookie: ", b"x" * 16 * MIB)
+    assert error_line(client, 431)
+
+
+def test_a_20_kb_cookie_passes_in_both_directions(rig):
+    cookie = "session=" + "x" * 20_000
+    client, server, forwarded = rig.send_request(upgrade_request(headers=[("Cookie", cookie)]))
+    server.write(upgrade_response(forwarded, headers=[("Set-Cookie", cookie)]))
+    assert (forwarded.get("Cookie"), client.read_head().get("Set-Cookie")) == (cookie, cookie)
 
 
 @pytest.mark.parametrize("max_head, limit", [(None, 64 * KIB), ("2k", 2 * KIB)])

@@ -10,6 +10,9 @@ namespaces   network namespaces, for a firewall of the test's own
 pages    the samples in the manual
 link     two proxies at the ends of a link
 frames, deflate, brotli_peer, heads    the formats, written apart from the proxy's own code
+deflate_blocks    DEFLATE data that no encoder would write
+echo     a server that echoes, for many connections at once
+scarcity allocations that fail on demand
 streams  real and generated messages
 recordings    readers of what the proxy records
 dns      a name server on loopback

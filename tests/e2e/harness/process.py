@@ -44,6 +44,9 @@ class Process:
     def send_signal(self, number):
         self._child.send_signal(number)
 
+    def has_ended(self):
+        return self._child.poll() is not None
+
     def wait(self):
         """Waits for the process to end by itself, and returns its exit status."""
         try:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import resource
 import subprocess
 from pathlib import Path
 
@@ -61,11 +62,20 @@ class Proxy(Process):
     def closed_line(self):
         return self.closed_lines(1)[0]
 
+    def memory(self, field):
+        """A size from /proc, such as "RSS", or 0 if this kernel has no such line."""
+        found = re.search(rf"Vm{field}:\s*(\d+) kB", Path(f"/proc/{self.pid}/status").read_text())
+        return int(found[1]) * KIB if found else 0
+
+    def cap(self, growth):
+        """From now on the kernel refuses it more memory than that, and ends it if it spins."""
+        resource.prlimit(self.pid, resource.RLIMIT_CPU, (PATIENCE, PATIENCE))
+        if not SANITIZED:
+            resource.prlimit(self.pid, resource.RLIMIT_DATA, (self.memory("Data") + growth,) * 2)
+
     def assert_memory_under(self, limit):
         """Checks the peak resident size, or the present one where the kernel keeps no peak."""
-        status = Path(f"/proc/{self.pid}/status").read_text()
-        resident = max(map(int, re.findall(r"Vm(?:HWM|RSS):\s*(\d+) kB", status))) * KIB
-        assert SANITIZED or resident < limit
+        assert SANITIZED or max(self.memory("HWM"), self.memory("RSS")) < limit
 
     def assert_clean_exit(self):
         status = self.stop()

@@ -16,6 +16,10 @@ STALL_SECONDS = 0.3
 FLOOD_LIMIT = 256 * MIB
 
 
+class Ended(AssertionError):
+    """The connection ended before the bytes that were awaited."""
+
+
 class Wire:
     """One end of a connection. Every read waits for its bytes, and fails after PATIENCE."""
 
@@ -60,7 +64,8 @@ class Wire:
     def wait_for_bytes(self, size):
         """Waits until that many have arrived, and leaves them to be read."""
         while len(self._unread) < size:
-            assert self._fill(), f"the connection ended {size - len(self._unread)} bytes early"
+            if not self._fill():
+                raise Ended(f"the connection ended {size - len(self._unread)} bytes early")
 
     def read(self, size):
         self.wait_for_bytes(size)
@@ -70,7 +75,8 @@ class Wire:
 
     def read_through(self, delimiter):
         while delimiter not in self._unread:
-            assert self._fill(), f"the connection ended after {bytes(self._unread[:200])!r}"
+            if not self._fill():
+                raise Ended(f"the connection ended after {bytes(self._unread[:200])!r}")
         return self.read(self._unread.index(delimiter) + len(delimiter))
 
     def read_to_end(self):
