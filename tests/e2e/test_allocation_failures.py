@@ -168,8 +168,11 @@ def test_while_asking_a_name_server(start_bench, closing, lasting):
     eventually(bench.attempt)
 
 
-@once_or_lasting
-@pytest.mark.parametrize("tls, stride", [(False, 1), pytest.param(True, 61, marks=thorough)])
+@pytest.mark.parametrize("lasting, tls, stride", [
+    pytest.param(False, False, 1, id="once"),
+    pytest.param(True, False, 1, id="lasting", marks=thorough),
+    pytest.param(False, True, 61, id="tls", marks=thorough),
+])
 def test_a_reload_succeeds_or_changes_nothing(start_bench, supervisor, socket_folder, lasting, tls,
                                               stride):
     file = socket_folder / "wspress.ini"

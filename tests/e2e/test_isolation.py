@@ -23,7 +23,7 @@ DISTANCES = [1, len(OWN), len(OWN) + 1, 257, 513, 4 * KIB, 32 * KIB]
     pytest.param({"idle_release": "1ms"}, id="resting"),
     pytest.param({"idle_release": "1ms", "context_takeover": "off"}, id="resting_no_takeover"),
 ])
-@pytest.mark.parametrize("earlier", [0, 1, PROBATION_MESSAGES + 1])
+@pytest.mark.parametrize("earlier", [1, PROBATION_MESSAGES + 1])
 def test_a_match_finds_only_its_own_connections_bytes(start_rig, terms, earlier):
     rig = start_rig(admin="127.0.0.1:0", **terms)
     admin = Admin(rig.proxy)

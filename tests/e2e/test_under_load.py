@@ -43,7 +43,9 @@ def chatter(address, target, progress):
     return [*sent, close(1001)]
 
 
-@pytest.mark.parametrize("mode", ["add", "recompress", "pass"])
+@pytest.mark.parametrize("mode", [
+    "recompress", *(pytest.param(mode, marks=pytest.mark.thorough) for mode in ("add", "pass")),
+])
 def test_every_message_arrives_once_and_in_order(start_proxy, closing, tmp_path, mode):
     server = closing(EchoServer())
     proxy = start_proxy(server.url, mode=mode, workers=3, record=tmp_path / "traffic.jsonl",
