@@ -15,6 +15,7 @@ from harness.brotli_files import (
 from harness.streams import noise, prose
 
 OUT = Path("out")
+LARGE = prose(1000) * 2100  # three parts
 
 
 @pytest.fixture(autouse=True)
@@ -56,10 +57,10 @@ WORDS = b"a prefix dictionary with useful repeated words"
 def test_a_public_container_is_read(name, files, fields):
     brotli("unpack", public(name), OUT)
     assert tree(OUT) == files
-    assert [(row[2], row[0]) for row in listing(public(name))] == [
+    details = brotli("list", "--verbose", public(name)).decode().splitlines()
+    assert [(row[57:], int(row[:12])) for row in details if row[:12].strip().isdigit()] == [
         (file, len(content)) for file, content in files.items()
     ]
-    details = brotli("list", "--verbose", public(name)).decode().splitlines()
     assert [line.strip() for line in details if "field " in line] == fields
 
 
@@ -70,13 +71,17 @@ def test_a_repeat_is_checked_once_its_dictionary_is_given():
     assert "at byte 105 differs from the metadata" in errors[0]
 
 
+def test_resources_that_cannot_be_decoded_are_listed():
+    rows = listing(public("dictionary_references"))
+    assert [row[:2] for row in rows] == [(46, "hidden")] + [(21, "unnamed")] * 5
+
+
 @pytest.mark.parametrize("dictionaries, also", [
     ([], []), (["raw"], ["resource-2"]), (["serialized", "raw"], ["resource-2", "resource-3"]),
 ])
 def test_resources_that_cannot_be_decoded_do_not_stop_the_others(dictionaries, also):
     write({"raw": WORDS, "serialized": b"\x91\x00" + sized(WORDS) + b"\0\0"})
     path = public("dictionary_references")
-    assert [row[:2] for row in listing(path)] == [(46, "hidden")] + [(21, "unnamed")] * 5
     flags = [f"--dictionary={name}" for name in dictionaries]
     _, errors = attempt("unpack", *flags, path, OUT, status=1)
     assert tree(OUT) == {
@@ -95,7 +100,7 @@ def test_resources_that_cannot_be_decoded_do_not_stop_the_others(dictionaries, a
 
 
 def test_a_folder_comes_back_with_its_times():
-    write({"in/empty": b"", "in/é/large": prose(2 * MIB + 5), "in/noise": noise(9999)})
+    write({"in/empty": b"", "in/é/large": LARGE, "in/noise": noise(9999)})
     Path("in/hollow").mkdir()
     times = {"in/empty": -1_500_000_000, "in/hollow": 10**18, "in/noise": 1_234_567_890_123_456_000}
     for name, time in times.items():
@@ -104,7 +109,7 @@ def test_a_folder_comes_back_with_its_times():
     assert Path("c.sbr").stat().st_size < MIB
     assert listing("c.sbr") == [
         (0, "file", "in/empty"), (0, "folder", "in/hollow/"), (9999, "file", "in/noise"),
-        (2 * MIB + 5, "file", "in/é/large"),
+        (len(LARGE), "file", "in/é/large"),
     ]
     assert b"2009-02-13 23:31:30" in brotli("list", "c.sbr")
     brotli("unpack", "-", OUT / "deep", given=Path("c.sbr").read_bytes())
@@ -157,22 +162,25 @@ def test_a_damaged_resource_leaves_no_file_or_folder():
     assert not Path("none").exists()
 
 
-@pytest.mark.parametrize("name, phrase", [
-    (b"../up", "has .. in it"),
-    (b"a/../../up", "has .. in it"),
-    (b"HERE/absolute", "an absolute path"),
-    (b"a\0b", "a zero byte"),
-    (b".", "not that of a file"),
-    (b"folder/", "is not empty"),
-    (b"n" * 256, "too long"),
-    (b"n/" * 300 + b"n", "too long"),
-    (b"./" * 3000 + b"n", "too long"),
-    (b"./fine", "an earlier resource has this name"),
-    (b"fine/below", "where a folder is needed"),
-], ids=range(11))
-def test_a_bad_name_is_refused(tmp_path, name, phrase):
-    given = container(resource(b"fine", b"1"), resource(name.replace(b"HERE", bytes(tmp_path))))
-    assert phrase in complaint("unpack", "--force", "-", OUT, given=given)
+def test_bad_names_are_refused(tmp_path):
+    phrases = {
+        b"../up": "has .. in it",
+        b"a/../../up": "has .. in it",
+        bytes(tmp_path / "absolute"): "an absolute path",
+        b"a\0b": "a zero byte",
+        b".": "not that of a file",
+        b"folder/": "is not empty",
+        b"n" * 256: "too long",
+        b"n/" * 300 + b"n": "too long",
+        b"./" * 3000 + b"n": "too long",
+        b"./fine": "an earlier resource has this name",
+        b"fine/below": "where a folder is needed",
+    }
+    given = container(resource(b"fine", b"1"), *map(resource, phrases))
+    _, errors = attempt("unpack", "--force", "-", OUT, given=given, status=1)
+    assert len(errors) == len(phrases)
+    for line, phrase in zip(errors, phrases.values()):
+        assert phrase in line
     assert tree(tmp_path) == {"out": None, "out/fine": b"1"}
 
 
@@ -232,9 +240,10 @@ def test_a_signal_leaves_no_partial_container(number):
 def test_a_signal_leaves_no_partial_file(number):
     stream = brotli("encode", given=bytes(MIB))
     parts = [sized(bytes([kind, 2]) + varint(MIB) + b"\0" + stream) for kind in [3, *[4] * 2000, 5]]
-    write({"c.sbr": container(resource(b"."), sized(b"\x01\x00id\x03a/b"), *parts)})
+    write({"c.sbr": container(sized(b"\x01\x00id\x03a/b"), *parts)})
     with start("unpack", "c.sbr", OUT) as child:
-        assert b"not that of a file" in child.stderr.readline()
+        while not (OUT / "a").exists():
+            assert child.poll() is None
         child.send_signal(number)
         assert finish(child, 1)[1] == ["interrupted"]
     assert tree(OUT) == {}

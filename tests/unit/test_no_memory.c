@@ -1,9 +1,11 @@
 /* Fails each allocation in turn. The linker sends this program's allocations here. */
+#include "codec/brotli/container/reader.h"
 #include "codec/brotli/decode/decoder.h"
 #include "commands/traffic/training.h"
 #include "support/brotli_library.h"
 #include "support/brotli_link.h"
 #include "support/brotli_writing.h"
+#include "support/container_making.h"
 #include "support/pipe_rig.h"
 #include "support/sample_messages.h"
 #include "support/talk.h"
@@ -405,6 +407,71 @@ static void training_fails_cleanly(void **state) {
     fail_each_allocation(attempt_training, NULL);
 }
 
+/* Containers */
+
+#define CONTAINED BYTES("qz8w1x7k5v0jp3mfy6hd9gbu")
+
+static void write_container(struct container_writer *writer, struct container_coding coding) {
+    container_writer_start(writer, CONTAINER_FULL);
+    add_resource(writer, NULL, true, CONTAINED);
+    container_write_metadata(writer, CHUNK_METADATA, BYTES("id\x01n"), NULL);
+    container_write_padding(writer, 300);
+    add_resource(writer, &coding, false, CONTAINED);
+    container_writer_finish(writer, NULL);
+}
+
+static void attempt_writing(const void *scenario) {
+    struct container_writer writer;
+    memory.armed = true;
+    write_container(&writer, (struct container_coding){0});
+    memory.armed = false;
+    assert_int_equal(writer.failed, memory.has_failed);
+    if (!writer.failed)
+        assert_bytes_equal(buffer_bytes(&writer.out), *(const struct bytes *)scenario);
+    container_writer_release(&writer);
+}
+
+static bool read_container(void *context, uint64_t offset, uint8_t *into, size_t length) {
+    memcpy(into, ((const struct bytes *)context)->data + offset, length);
+    return true;
+}
+
+static void attempt_reading(const void *scenario) {
+    struct bytes file = *(const struct bytes *)scenario;
+    struct container_fault fault = {0};
+    struct buffer out = {0};
+    memory.armed = true;
+    struct container *container =
+        container_open((struct container_source){file.length, read_container, NULL, &file},
+                       (struct container_options){NULL, 0, 1 << 20, 1 << 20}, &fault);
+    struct container_entry entry;
+    while (container && container_next(container, &entry) != CONTAINER_DONE) {
+        while (!entry.is_hidden && container_read(container, &out) == CONTAINER_MORE)
+            continue;
+        fault = *container_fault(container);
+    }
+    memory.armed = false;
+    assert_int_equal(fault.kind, memory.has_failed ? CONTAINER_NO_MEMORY : CONTAINER_SOUND);
+    if (!memory.has_failed)
+        assert_bytes_equal(buffer_bytes(&out), CONTAINED);
+    container_close(container);
+    buffer_release(&out);
+}
+
+static void a_container_fails_cleanly_both_ways(void **state) {
+    (void)state;
+    struct test_coding shared = coding_open(&CONTAINED, 1, 22);
+    chunk_add_reference(&shared.coding.references, reference_by_hash(CONTAINED));
+    struct container_writer stored, coded;
+    write_container(&stored, (struct container_coding){0});
+    write_container(&coded, shared.coding);
+    fail_each_allocation(attempt_writing, &(struct bytes){stored.out.data, stored.out.length});
+    fail_each_allocation(attempt_reading, &(struct bytes){coded.out.data, coded.out.length});
+    container_writer_release(&stored);
+    container_writer_release(&coded);
+    coding_close(&shared);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_pipe_fails_cleanly_or_carries_on),
@@ -414,6 +481,7 @@ int main(void) {
         cmocka_unit_test(the_brotli_encoder_fails_cleanly_and_can_go_on),
         cmocka_unit_test(an_exchange_fails_cleanly),
         cmocka_unit_test(training_fails_cleanly),
+        cmocka_unit_test(a_container_fails_cleanly_both_ways),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
