@@ -93,6 +93,23 @@ static void the_output_is_about_as_small_as_that_of_quality_5(void **state) {
     brotli_link_close(&link);
 }
 
+static void an_array_of_numbers_is_copied_from_its_neighbours(void **state) {
+    struct rig *rig = *state;
+    enum { SIZE = 7, COUNT = 5000, SHARED = 3 };
+    struct buffer text = {0};
+    for (size_t i = 0; i < COUNT; i++) {
+        buffer_append(&text, sample(rig, SAMPLE_NOISE, SIZE - SHARED - 1));
+        const uint8_t rest[] = {(uint8_t)i, (uint8_t)(i >> 7), (uint8_t)(i >> 7 ^ 0x55),
+                                (uint8_t)(i >> 7 ^ 0xaa)};
+        buffer_append(&text, (struct bytes){rest, sizeof rest});
+    }
+    struct brotli_link link = brotli_link_open(NULL, NULL, 10);
+    assert_in_range(brotli_link_send_stream(&link, buffer_bytes(&text), SIZE_MAX), 1,
+                    COUNT * (SIZE - SHARED) * 11 / 10);
+    brotli_link_close(&link);
+    buffer_release(&text);
+}
+
 static void a_stream_does_not_depend_on_the_one_before(void **state) {
     struct rig *rig = *state;
     struct brotli_link used = brotli_link_open(NULL, rig->index, 16);
@@ -234,6 +251,7 @@ int main(void) {
         cmocka_unit_test(every_window_works_with_pieces_of_any_size),
         cmocka_unit_test(a_long_mixture_takes_several_meta_blocks),
         cmocka_unit_test(the_output_is_about_as_small_as_that_of_quality_5),
+        cmocka_unit_test(an_array_of_numbers_is_copied_from_its_neighbours),
         cmocka_unit_test(a_stream_does_not_depend_on_the_one_before),
         cmocka_unit_test(noise_grows_by_a_few_bytes),
         cmocka_unit_test(a_large_window_finds_a_repeat_beyond_16_mib),

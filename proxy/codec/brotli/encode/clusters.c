@@ -7,11 +7,12 @@ enum {
     /* All in bits. What a symbol adds to a code's description, and what the rest of it takes. */
     SYMBOL_BITS = 4,
     CODE_BITS = 60,
+    /* A block switch, and an unusual entry in a context map. */
     SWITCH_BITS = 14,
+    MAP_ENTRY_BITS = 4,
     /* Below these, a second block type or a context map seldom repays its description. */
     SPLIT_SYMBOLS_MIN = 2048,
     CONTEXT_SYMBOLS_MIN = 512,
-    STRETCH_LENGTH = 512,
 };
 
 /* Symbols that go into one cluster together. */
@@ -55,11 +56,11 @@ static uint32_t open_cluster(struct clusters *clusters) {
 }
 
 /* Adds the batch to the cluster where it costs least, which may be a new one. Leaving `current`
- * costs `switch_bits`, and a new cluster `opening_bits` on top. */
+ * costs `switch_bits`. */
 static uint32_t place_batch(struct clusters *clusters, const struct batch *batch, uint32_t most,
-                            uint32_t current, uint32_t switch_bits, uint32_t opening_bits) {
+                            uint32_t current, uint32_t switch_bits) {
     uint32_t best = clusters->count;
-    uint32_t fewest = best < most ? bits_alone(batch) + switch_bits + opening_bits : UINT32_MAX;
+    uint32_t fewest = best < most ? bits_alone(batch) + switch_bits : UINT32_MAX;
     for (uint32_t cluster = 0; cluster < clusters->count; cluster++) {
         uint32_t bits =
             bits_to_join(clusters, cluster, batch) + (cluster != current ? switch_bits : 0);
@@ -103,12 +104,11 @@ static void split_into_blocks(struct clusters *clusters, const struct symbols *s
     struct symbol_block *block = clusters->blocks;
     struct batch batch;
     for (uint32_t at = 0; at < symbols->count; at += batch.total) {
-        batch.total = (uint32_t)size_min(symbols->count - at,
-                                         symbols->context_count == 64 ? STRETCH_LENGTH : 512);
+        batch.total = (uint32_t)size_min(symbols->count - at, BLOCK_UNIT);
         memset(spare, 0, symbols->alphabet_size * sizeof *spare);
         count_values(spare, symbols->values + at, batch.total);
         huffman_tally(&batch.tally, spare, symbols->alphabet_size);
-        uint32_t type = place_batch(clusters, &batch, BLOCK_TYPES_MAX, block->type, SWITCH_BITS, 0);
+        uint32_t type = place_batch(clusters, &batch, BLOCK_TYPES_MAX, block->type, SWITCH_BITS);
         if (type != block->type)
             *++block = (struct symbol_block){0, type};
         block->length += batch.total;
@@ -159,7 +159,7 @@ static void map_contexts(struct clusters *clusters, const struct symbols *symbol
     for (uint32_t context; totals[context = commonest(totals, symbols->context_count)] > 0;) {
         struct batch batch;
         take_context(&batch, symbols, context, totals, spare);
-        map[context] = (uint8_t)place_batch(clusters, &batch, most, usual, 4, 0);
+        map[context] = (uint8_t)place_batch(clusters, &batch, most, usual, MAP_ENTRY_BITS);
         usual = usual == CLUSTERS_MAX ? map[context] : usual;
         totals[context] = 0;
     }
@@ -189,7 +189,7 @@ uint32_t clusters_estimate_apart(const struct symbols *symbols, uint32_t *spare)
             continue;
         struct batch batch;
         take_context(&batch, symbols, context, totals, spare);
-        bits += huffman_estimate(&batch.tally) + batch.tally.used_count * 2;
+        bits += huffman_estimate(&batch.tally) + batch.tally.used_count * SYMBOL_BITS / 2;
     }
     return bits;
 }

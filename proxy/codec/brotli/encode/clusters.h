@@ -12,9 +12,10 @@ enum {
     CLUSTERS_MAX = 64,
     /* For all the clusters of one category, or all the contexts of one type. */
     CLUSTER_COUNTS_MAX = 64 * 256,
-    BLOCK_LENGTH_MIN = 256,
-    BLOCKS_MAX = 2048,
-    CLUSTERED_SYMBOLS_MAX = BLOCKS_MAX * BLOCK_LENGTH_MIN,
+    /* Every block but the last has a multiple of this many symbols. */
+    BLOCK_UNIT = 512,
+    BLOCKS_MAX = 1024,
+    CLUSTERED_SYMBOLS_MAX = BLOCKS_MAX * BLOCK_UNIT,
 };
 
 /* The literals, the commands or the distances of a meta-block. */
@@ -47,5 +48,6 @@ void clusters_find(struct clusters *clusters, const struct symbols *symbols, uin
 /* One block and one cluster. */
 void clusters_find_one(struct clusters *clusters, const struct symbols *symbols);
 
-/* About how many bits the symbols would take with a code for each context. */
+/* About how many bits the symbols would take with a code for each context, of which some would
+ * then be shared. */
 uint32_t clusters_estimate_apart(const struct symbols *symbols, uint32_t *spare);

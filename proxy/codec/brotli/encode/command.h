@@ -9,6 +9,7 @@ enum {
     /* A distance code is a symbol for a recent distance, or else the distance plus this. */
     DISTANCE_CODE_OFFSET = BROTLI_RECENT_SYMBOLS - 1,
     POSTFIX_BITS_MAX = 3,
+    COPY_LENGTH_MIN = 2,
 };
 
 struct command {

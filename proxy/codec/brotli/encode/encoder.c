@@ -95,7 +95,7 @@ static void close_writer(const struct bit_writer *writer, struct stream_state *s
     state->pending_bits = (uint8_t)writer->pending_bits;
 }
 
-/* RFC 7932 9.1 and RFC 9841 6. At most a byte comes out. */
+/* RFC 7932 9.1 and RFC 9841 6. */
 static bool write_stream_header(struct stream_state *state, unsigned bits, struct buffer *out) {
     struct bit_writer writer;
     if (!open_writer(&writer, state, 0, out))

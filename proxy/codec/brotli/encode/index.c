@@ -6,7 +6,6 @@ enum {
     /* Further from the end than this, a dictionary is known by its landmarks alone. */
     DENSE_LENGTH_MAX = 8 << 20,
     DENSE_BITS_MAX = 19,
-    LANDMARK_BITS_MAX = 22,
 };
 
 static void enter_keys(const struct brotli_index *index) {

@@ -18,6 +18,8 @@ enum {
     LONG_KEY_LENGTH = 12,
     LANDMARK_LENGTH = 512,
     LANDMARK_SPACING = 64,
+    /* Enough for the largest window or dictionary. */
+    LANDMARK_BITS_MAX = 22,
 };
 
 /* A polynomial of the words of a landmark, so that it can be moved on by a word at little cost. */

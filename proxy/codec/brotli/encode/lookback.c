@@ -6,18 +6,25 @@ enum {
     LANDMARKS_FROM = 128 * 1024,
     /* The long key is entered at every other place. A match is still found a byte later. */
     LONG_KEY_SPACING = 2,
-    SPARSE_SPACING = 4,
+    /* Odd, so that every field of an array of numbers gets its turn. */
+    SPARSE_SPACING = 3,
+    LANDMARKS_PER_ROW = 4,
+    BYTES_PER_ROW = 16,
     /* A table of up to this many rows is so cheap that it may as well be roomy. */
     ROOMY_BITS_MAX = 10,
+    ROOMY_BYTES_PER_ROW = 4,
 };
 
 /* 0 for no table. Text that compresses well is mostly skipped, and needs few rows. */
 static uint32_t bits_for(const struct lookback *lookback, enum key key, size_t count,
                          size_t length) {
     if (key == KEY_LANDMARK)
-        return length > LANDMARKS_FROM ? table_bits_for(length / LANDMARK_SPACING / 4, 22) : 0;
-    size_t rows = size_min(2 * lookback->keys_entered + count, length) / 16;
-    rows = size_max(rows, size_min(length / 4, 1 << ROOMY_BITS_MAX));
+        return length > LANDMARKS_FROM
+                   ? table_bits_for(length / LANDMARK_SPACING / LANDMARKS_PER_ROW,
+                                    LANDMARK_BITS_MAX)
+                   : 0;
+    size_t rows = size_min(2 * lookback->keys_entered + count, length) / BYTES_PER_ROW;
+    rows = size_max(rows, size_min(length / ROOMY_BYTES_PER_ROW, 1 << ROOMY_BITS_MAX));
     if (key == KEY_LONG)
         return table_bits_for(rows / LONG_KEY_SPACING, LONG_KEY_BITS_MAX);
     return table_bits_for(rows, SHORT_KEY_BITS_MAX);

@@ -2,24 +2,35 @@
 
 enum {
     /* A meta-block up to this long has few symbols that occur twice. */
-    SHORT_DRAFT_MAX = 768,
-    /* Prices are first learned after this many steps. */
-    FIRST_STEPS = 64,
+    SHORT_DRAFT_MAX = 1024,
+    /* A piece up to this long can afford a thorough search. */
+    THOROUGH_PIECE_MAX = 1024,
+    /* Prices are learned anew after this many steps, and this many more for each known command. */
+    FIRST_STEPS = 128,
+    STEPS_PER_COMMAND = 4,
     /* More than the searches at one place can add. */
     STEPS_SPARE = 256,
     /* Of a long match only the ends are entered: the rest is in the tables already. */
     ENTERED_HEAD = 8,
     ENTERED_TAIL = 8,
     /* After this many places without a match, the search only glimpses, in leaps that grow. */
-    MISSES_BEFORE_LEAPS = 48,
-    MISSES_PER_LEAP = 32,
-    /* Odd, like every leap, so that sooner or later it lands on what was entered sparsely. */
-    LEAP_MAX = 15,
+    MISSES_BEFORE_LEAPS = 96,
+    MISSES_PER_LEAP = 96,
+    /* A leap is one more than a multiple of this, so that sooner or later it lands on what was
+     * entered sparsely, and on every field of an array of numbers. */
+    LEAP_UNIT = 6,
+    LEAP_UNITS_MAX = 3,
+    MISSES_BEFORE_RECORDS = 40,
+    /* The bytes between two searches for landmarks. It doubles while none is found. */
     LANDMARK_PAUSE_MIN = 128,
     LANDMARK_PAUSE_MAX = 4096,
-    /* Looking for words spends a credit, and finding one earns this many. */
-    WORD_CREDIT_FIRST = 256,
+    /* Looking for a built-in word spends a credit, and finding one earns some. Without any, only
+     * a few places are tried. */
+    WORD_CREDIT_FIRST = 128,
     WORD_REWARD = 16,
+    WORD_SPACING_WITHOUT_CREDIT = 16,
+    /* In a thorough search, a built-in word may also beat a match that is shorter than this. */
+    WORD_RIVAL_LENGTH = 6,
     CUSTOM_WORD_OVERLAP = 12,
 };
 
@@ -70,8 +81,18 @@ static void look_for_custom_words(const struct search *search, struct cursor *cu
     cursor->next_word = at;
 }
 
+static bool is_lower(uint8_t byte) {
+    return byte >= 'a' && byte <= 'z';
+}
+
+static bool is_within_a_word(const uint8_t *text) {
+    return is_lower(text[-2]) && is_lower(text[-1]) && is_lower(text[0]);
+}
+
 static void look_for_built_in_words(const struct search *search, struct cursor *cursor) {
-    if (cursor->word_credit == 0 && cursor->at % 16 != 0)
+    if (is_within_a_word(search->lookback->text + cursor->at))
+        return;
+    if (cursor->word_credit == 0 && cursor->at % WORD_SPACING_WITHOUT_CREDIT != 0)
         return;
     cursor->word_credit -= cursor->word_credit > 0;
     if (search_words(search, cursor->at))
@@ -85,9 +106,14 @@ static void search_here(const struct search *search, struct cursor *cursor) {
     uint32_t longest = search_keys(search, cursor->at);
     if (has_custom_words(search))
         look_for_custom_words(search, cursor);
-    else if (search->index && uncovered && longest < (search->thorough ? 9 : 4))
+    else if (search->index && uncovered &&
+             longest < (search->thorough ? WORD_RIVAL_LENGTH : SHORT_KEY_LENGTH))
         look_for_built_in_words(search, cursor);
-    if (cursor->at >= cursor->next_landmark)
+    bool landmark_due = cursor->at >= cursor->next_landmark;
+    if (cursor->misses == MISSES_BEFORE_RECORDS ||
+        (cursor->misses > MISSES_BEFORE_LEAPS && landmark_due))
+        search_records(search, cursor->at);
+    if (landmark_due)
         look_for_landmarks(search, cursor);
 }
 
@@ -95,7 +121,8 @@ static void search_here(const struct search *search, struct cursor *cursor) {
 static void leap(const struct search *search, struct cursor *cursor) {
     uint32_t end = (uint32_t)size_min(search->lookback->end, cursor->next_landmark);
     do {
-        cursor->at += (uint32_t)size_min(cursor->misses++ / MISSES_PER_LEAP, LEAP_MAX) | 1;
+        cursor->at +=
+            1 + LEAP_UNIT * (uint32_t)size_min(cursor->misses++ / MISSES_PER_LEAP, LEAP_UNITS_MAX);
         lookback_enter_sparsely(search->lookback, cursor->at);
     } while (cursor->at < end && !search_glimpse(search, cursor->at));
 }
@@ -123,54 +150,64 @@ static void move_on(const struct search *search, struct cursor *cursor) {
     }
 }
 
-static const struct prices *prices_for(struct parser *parser, const struct draft *draft) {
+/* Starts the paths at `at`, with the best prices known. Returns how many steps they hold for. */
+static uint32_t start_paths(struct parser *parser, const struct lookback *lookback, uint32_t at,
+                            const struct draft *draft) {
+    struct paths *paths = &parser->paths;
+    const struct command *commands = draft_commands(draft);
     size_t count = draft_command_count(draft);
-    if (draft->length <= SHORT_DRAFT_MAX || count == 0)
-        return &parser->short_prices;
-    prices_learn(&parser->learned_prices, draft_commands(draft), count);
-    return &parser->learned_prices;
+    bool is_short = draft->length <= SHORT_DRAFT_MAX;
+    paths->prices = &parser->short_prices;
+    if (!is_short && count > 0) {
+        prices_learn(&parser->learned_prices, commands, count);
+        paths->prices = &parser->learned_prices;
+    }
+    uint32_t literals_start = lookback->end - draft->trailing_literals;
+    paths->literal_price =
+        prices_of_literals(commands, count, lookback->text + literals_start,
+                           (struct bytes){lookback->text + at, lookback->end - at});
+    paths_start(paths, literals_start, at, draft->recent);
+    size_t steps = is_short ? PATH_STEPS_MAX : FIRST_STEPS + STEPS_PER_COMMAND * count;
+    return (uint32_t)size_min(steps, PATH_STEPS_MAX - STEPS_SPARE);
+}
+
+/* Adds the best path's commands to the draft, whose text ends at `end`. */
+static void settle(const struct paths *paths, uint32_t end, struct draft *draft) {
+    size_t known = draft_command_count(draft);
+    const struct path_step *last = paths_settle(paths, &draft->commands);
+    for (size_t i = known; i < draft_command_count(draft); i++) {
+        draft->literal_count -= draft_commands(draft)[i].copy_length;
+        draft->trailing_literals = end - last->end;
+    }
+    draft->recent = last->recent;
 }
 
 void parse_piece(struct parser *parser, struct search *search, uint32_t count,
                  struct draft *draft) {
-    struct paths *paths = &parser->paths;
-    search->paths = paths;
-    search->thorough = count <= 2048;
-    const uint8_t *text = search->lookback->text;
+    struct paths *paths = search->paths = &parser->paths;
+    search->thorough = count <= THOROUGH_PIECE_MAX;
     uint32_t end = search->lookback->end;
-    uint32_t at = end - count;
-    uint32_t extended = extend_last_copy(search, at, draft);
-    at += extended;
+    uint32_t extended = extend_last_copy(search, end - count, draft);
+    uint32_t at = end - count + extended;
     if (extended > ENTERED_TAIL)
         lookback_skip(search->lookback, at - ENTERED_TAIL);
-    uint32_t literals_start = at - draft->trailing_literals;
-    size_t known = draft_command_count(draft);
     draft->length += count;
     draft->literal_count += end - at;
+    draft->trailing_literals += end - at;
 
-    struct cursor cursor = {at, 0, at, LANDMARK_PAUSE_MIN, WORD_CREDIT_FIRST, at};
-    while (cursor.at + 2 <= end && !draft->commands.failed) {
-        uint32_t steps = (uint32_t)size_min(PATH_STEPS_MAX - STEPS_SPARE,
-                                            FIRST_STEPS + 4 * draft_command_count(draft));
-        if (draft->length <= SHORT_DRAFT_MAX)
-            steps = PATH_STEPS_MAX - STEPS_SPARE;
-        paths->prices = prices_for(parser, draft);
-        paths->literal_price =
-            prices_of_literals(draft_commands(draft), draft_command_count(draft),
-                               text + literals_start, (struct bytes){text + at, end - at});
-        paths_start(paths, literals_start, at, draft->recent);
-        while (cursor.at + 2 <= end && paths->step_count < steps) {
+    struct cursor cursor = {.at = at,
+                            .next_landmark = at,
+                            .landmark_pause = LANDMARK_PAUSE_MIN,
+                            .word_credit = WORD_CREDIT_FIRST};
+    while (cursor.at + COPY_LENGTH_MIN <= end && !draft->commands.failed) {
+        uint32_t steps = start_paths(parser, search->lookback, at, draft);
+        while (cursor.at + COPY_LENGTH_MIN <= end && paths->step_count < steps) {
             search_here(search, &cursor);
             move_on(search, &cursor);
         }
-        const struct path_step *last = paths_settle(paths, &draft->commands);
-        draft->recent = last->recent;
-        if (last != paths->steps)
-            literals_start = at = last->end;
+        settle(paths, end, draft);
+        at = paths_longest(paths)->end;
         cursor.at = (uint32_t)size_max(cursor.at, at);
     }
-    for (size_t i = known; i < draft_command_count(draft); i++)
-        draft->literal_count -= draft_commands(draft)[i].copy_length;
-    draft->trailing_literals = end - literals_start;
     lookback_enter_landmarks(search->lookback, end);
 }

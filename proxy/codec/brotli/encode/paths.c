@@ -1,9 +1,9 @@
 #include "codec/brotli/encode/paths.h"
 
+#include "codec/brotli/encode/table.h"
 #include "codec/common/match_length.h"
 
 enum {
-    COPY_MIN = 2,
     /* Of the paths that end within a match, this many of the shortest are tried. */
     OVERLAPS_TRIED = 3,
 };
@@ -50,17 +50,18 @@ ALWAYS_INLINE struct junction join(const struct paths *paths, uint32_t before,
                                          copy_code_for(length), code == 0);
     const struct prices *prices = paths->prices;
     struct junction junction = {
-        .gain = step->gain + (int32_t)((match->end - start) * paths->literal_price),
+        .gain =
+            step->gain + match->promise + (int32_t)((match->end - start) * paths->literal_price),
         .before = before,
         .start = start,
         .distance_code = code,
-        .command_bit = (uint64_t)1 << (symbol * 0x9e3779b1U >> 26),
+        .command_bit = (uint64_t)1 << (symbol * hash_multiplier >> 58),
     };
     junction.gain -= prices->commands[symbol];
     junction.gain -= step->commands_used & junction.command_bit ? 0 : prices->new_command;
     if (symbol >= BROTLI_FIRST_COMMAND_WITH_DISTANCE) {
         uint32_t distance_symbol = coded_distance_for(code, 0).symbol;
-        junction.distance_bit = 1U << (distance_symbol * 0x9e3779b1U >> 27);
+        junction.distance_bit = 1U << (distance_symbol * hash_multiplier >> 59);
         junction.gain -= prices->distances[distance_symbol];
         junction.gain -= step->distances_used & junction.distance_bit ? 0 : prices->new_distance;
     }
@@ -92,7 +93,7 @@ static void keep(struct paths *paths, uint32_t rank) {
  * is left, which is not kept, or 0. */
 static uint32_t shorten(struct paths *paths, uint32_t overlapping, uint32_t end) {
     struct path_step step = paths->steps[overlapping];
-    if (step.word_length > 0 || step.start + COPY_MIN > end)
+    if (step.word_length > 0 || step.start + COPY_LENGTH_MIN > end)
         return 0;
     step.gain -= (int32_t)((step.end - end) * paths->literal_price);
     step.end = end;
@@ -105,7 +106,7 @@ static struct junction best_junction(struct paths *paths, uint32_t rival,
     uint32_t rank = rank_at(paths, rival, match->start);
     struct junction best = join(paths, paths->kept[rank], match);
     uint32_t last = (uint32_t)size_min(rank + (match->word_length > 0 ? 1 : OVERLAPS_TRIED), rival);
-    while (++rank <= last && paths->steps[paths->kept[rank]].end + COPY_MIN <= match->end) {
+    while (++rank <= last && paths->steps[paths->kept[rank]].end + COPY_LENGTH_MIN <= match->end) {
         uint32_t before = paths->kept[rank];
         if (match->word_length > 0 && (before = shorten(paths, before, match->start)) == 0)
             break;

@@ -19,6 +19,7 @@ struct match {
      * start moves on. This is the place from which that holds, or UINT32_MAX. */
     uint32_t shrinks_from;
     uint32_t word_length; /* not 0 for a word, which cannot lose its front */
+    int32_t promise;      /* what later copies are expected to gain by reusing its distance */
 };
 
 /* The last command of a path. */

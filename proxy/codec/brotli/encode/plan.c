@@ -4,9 +4,12 @@ enum {
     /* With fewer, no choice is tried: it would not repay the time. */
     POSTFIX_COMMANDS_MIN = 512,
     MODE_LITERALS_MIN = 2048,
-    /* The context mode is chosen on this many literals. */
+    /* The choices are made on the middle half, but on no more than this. */
+    POSTFIX_SAMPLE = 4096,
     MODE_SAMPLE = 16 * 1024,
     NOISE_LITERALS_MIN = 1024,
+    /* Among noise, fewer copied bytes cannot repay a compressed meta-block's header. */
+    NOISE_COPIED_MIN = 16,
     /* Two codewords and three runs of extra bits. */
     COMMAND_BYTES_MAX = 14,
 };
@@ -100,11 +103,12 @@ static uint32_t choose_postfix_bits(struct meta_block_plan *plan, const struct m
     if (block->command_count < POSTFIX_COMMANDS_MIN)
         return best;
     struct meta_block sample = *block;
-    sample.command_count = size_min(block->command_count / 2, 4096);
+    sample.command_count = size_min(block->command_count / 2, POSTFIX_SAMPLE);
     sample.commands += (block->command_count - sample.command_count) / 2;
     size_t fewest = SIZE_MAX;
     for (uint32_t postfix_bits = best; postfix_bits <= POSTFIX_BITS_MAX; postfix_bits++) {
         size_t bits = gather_distances(plan, &sample, postfix_bits);
+        /* The estimate is a little kind to larger alphabets. */
         bits += clusters_estimate_apart(&plan->distances.symbols, plan->spare) * 65 / 64;
         if (bits < fewest) {
             fewest = bits;
@@ -114,7 +118,7 @@ static uint32_t choose_postfix_bits(struct meta_block_plan *plan, const struct m
     return best;
 }
 
-/* Whether a code would save the literals less than 1 part in 256. */
+/* Whether a code would save the literals less than 1 part in 256, after a bit for each symbol. */
 static bool literals_are_noise(struct category *literals) {
     if (literals->symbols.count < NOISE_LITERALS_MIN)
         return false;
@@ -122,7 +126,7 @@ static bool literals_are_noise(struct category *literals) {
     clusters_find_one(&literals->clusters, &literals->symbols);
     huffman_tally(&tally, literals->clusters.counts, BROTLI_LITERAL_SYMBOLS);
     uint32_t plain_bits = 8 * literals->symbols.count;
-    return huffman_estimate(&tally) + 256 > plain_bits - plain_bits / 256;
+    return huffman_estimate(&tally) + BROTLI_LITERAL_SYMBOLS > plain_bits - plain_bits / 256;
 }
 
 size_t meta_block_plan(struct meta_block_plan *plan, const struct meta_block *block) {
@@ -133,7 +137,7 @@ size_t meta_block_plan(struct meta_block_plan *plan, const struct meta_block *bl
         plan->mode = choose_mode(plan, block);
         gather_contexts(plan, block, plan->mode, 0, literals->symbols.count);
         clusters_find(&literals->clusters, &literals->symbols, plan->spare);
-    } else if (block->text.length - literals->symbols.count < 4 * block->command_count + 16) {
+    } else if (block->text.length - literals->symbols.count < NOISE_COPIED_MIN) {
         return 0;
     } else {
         memset(plan->literal_contexts, 0, literals->symbols.count);

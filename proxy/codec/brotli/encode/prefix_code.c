@@ -9,6 +9,10 @@ enum {
     REPEAT_MIN = 3,
     REPEAT_LENGTH_BITS = 2,
     REPEAT_ZERO_BITS = 3,
+    /* For a shorter run of a length, one more symbol in the code-length code does not pay. */
+    LENGTH_REPEAT_WORTHWHILE = 6,
+    /* Counts are levelled if they lie within about three standard deviations. */
+    LEVEL_VARIANCES = 4,
     LEVEL_GAP_MAX = 2,
     LEVEL_WIDTH_MIN = 4,
     /* Means are kept in quarters. With gaps no wider than the above, none is 0. */
@@ -50,11 +54,12 @@ static void add_token(struct description *description, uint32_t symbol, uint32_t
 }
 
 /* Repeat symbols in a row are the digits of one number, the highest first. */
-static void add_run(struct description *description, uint32_t length, uint32_t run,
-                    uint32_t shortest_repeat) {
+static void add_run(struct description *description, uint32_t length, uint32_t run) {
     uint32_t symbol = length == 0 ? BROTLI_REPEAT_ZERO : BROTLI_REPEAT_LENGTH;
     uint32_t bits = extra_bits_of(symbol);
-    uint32_t plain = run < shortest_repeat ? run : run == REPEAT_MIN + (1U << bits);
+    uint32_t shortest = length == 0 ? REPEAT_MIN : LENGTH_REPEAT_WORTHWHILE;
+    /* One more than a single repeat symbol can say is cheaper without a second. */
+    uint32_t plain = run < shortest ? run : run == REPEAT_MIN + (1U << bits);
     for (; plain > 0; plain--, run--)
         add_token(description, length, 0);
     if (run == 0)
@@ -68,7 +73,7 @@ static void add_run(struct description *description, uint32_t length, uint32_t r
 }
 
 static void tokenize(struct description *description, const struct tally *tally,
-                     const struct codeword *code, uint32_t shortest_repeat) {
+                     const struct codeword *code) {
     description->token_count = 0;
     memset(description->counts, 0, sizeof description->counts);
     uint32_t repeated = BROTLI_FIRST_REPEATED_LENGTH;
@@ -79,10 +84,10 @@ static void tokenize(struct description *description, const struct tally *tally,
         for (run = 1; i + run < tally->used_count && tally->used[i + run] == symbol + run &&
                       code[symbol + run].length == length;)
             run++;
-        add_run(description, 0, symbol - next, REPEAT_MIN);
+        add_run(description, 0, symbol - next);
         if (length != repeated)
             add_token(description, length, 0);
-        add_run(description, length, run - (length != repeated), shortest_repeat);
+        add_run(description, length, run - (length != repeated));
         repeated = length;
         next = symbol + run;
     }
@@ -100,8 +105,8 @@ static void tally_exactly(struct tally *tally, const uint32_t *counts, uint32_t 
 }
 
 static void describe(struct description *description, const struct tally *tally,
-                     const struct codeword *code, uint32_t shortest_repeat) {
-    tokenize(description, tally, code, shortest_repeat);
+                     const struct codeword *code) {
+    tokenize(description, tally, code);
     struct tally tokens;
     tally_exactly(&tokens, description->counts, BROTLI_CODE_LENGTH_SYMBOLS);
     memset(description->code, 0, sizeof description->code);
@@ -173,11 +178,10 @@ struct choice {
 
 /* Tries the code that suits `model`, whose symbols include those that really occur. Returns
  * whether it is the best so far. */
-static bool consider(struct choice *choice, const struct tally *model, uint32_t bits_max,
-                     uint32_t shortest_repeat) {
+static bool consider(struct choice *choice, const struct tally *model, uint32_t bits_max) {
     struct candidate *candidate = choice->spare;
     huffman_build(model, bits_max, candidate->code);
-    describe(&candidate->description, model, candidate->code, shortest_repeat);
+    describe(&candidate->description, model, candidate->code);
     candidate->bits = candidate->description.bits + huffman_cost(choice->tally, candidate->code);
     if (candidate->bits >= choice->best->bits)
         return false;
@@ -189,7 +193,7 @@ static bool consider(struct choice *choice, const struct tally *model, uint32_t 
 /* Whether `count` could well be chance, among `width` symbols that have `sum` together. */
 static bool is_like(uint64_t count, uint64_t sum, uint64_t width) {
     uint64_t difference = count * width > sum ? count * width - sum : sum - count * width;
-    return 2 * difference * difference <= 8 * width * (sum + count * width);
+    return difference * difference <= LEVEL_VARIANCES * width * (sum + count * width);
 }
 
 /* Gives neighbours with like counts their mean, and likewise the unused symbols between them, so
@@ -233,11 +237,9 @@ static uint32_t longest_codeword(const struct tally *tally, const struct codewor
 }
 
 /* Fewer different lengths are cheaper to describe. */
-static void consider_flatter(struct choice *choice, const struct tally *model,
-                             uint32_t shortest_repeat) {
+static void consider_flatter(struct choice *choice, const struct tally *model) {
     uint32_t bits_max = longest_codeword(choice->tally, choice->best->code);
-    while (model->used_count <= 1U << --bits_max &&
-           consider(choice, model, bits_max, shortest_repeat))
+    while (model->used_count <= 1U << --bits_max && consider(choice, model, bits_max))
         continue;
 }
 
@@ -252,13 +254,12 @@ void prefix_code_write(struct bit_writer *writer, const uint32_t *counts, uint32
     struct candidate candidates[2];
     struct choice choice = {&tally, &candidates[0], &candidates[1]};
     choice.best->bits = UINT32_MAX;
-    consider(&choice, &tally, CODE_BITS_MAX, 6);
-    consider_flatter(&choice, &tally, 6);
+    consider(&choice, &tally, CODE_BITS_MAX);
+    consider_flatter(&choice, &tally);
     uint32_t level_counts_room[HUFFMAN_SYMBOLS_MAX];
     struct tally level;
-    if (level_counts(&tally, level_counts_room, &level) &&
-        consider(&choice, &level, CODE_BITS_MAX, 6))
-        consider_flatter(&choice, &level, 6);
+    if (level_counts(&tally, level_counts_room, &level) && consider(&choice, &level, CODE_BITS_MAX))
+        consider_flatter(&choice, &level);
     write_description(writer, &choice.best->description);
     for (uint32_t i = 0; i < tally.used_count; i++)
         code[tally.used[i]] = choice.best->code[tally.used[i]];

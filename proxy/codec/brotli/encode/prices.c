@@ -3,18 +3,29 @@
 #include "codec/common/huffman.h"
 
 enum {
+    /* In a short meta-block: a symbol's codeword, and its part of the code's description. */
+    SHORT_COMMAND_BITS = 4,
+    SHORT_NEW_COMMAND_BITS = 6,
+    SHORT_DISTANCE_BITS = 2,
+    SHORT_NEW_DISTANCE_BITS = 5,
+    NEW_LITERAL_BITS = 2,
+    /* What a prefix code takes beyond the entropy. */
+    LITERAL_SURCHARGE = PRICE_OF_A_BIT / 8,
     /* Prices follow this many of the last commands. */
     COMMANDS_STUDIED = 2048,
     /* A guess counts for as much as this many commands. */
     GUESS_WEIGHT = 64,
     /* Counts are scaled by this, so that a guess can be a fraction of one. */
     COUNT_SCALE_BITS = 10,
+    INSERT_BITS_CHARGED = 3,
     LITERALS_STUDIED_MIN = 128,
     LITERALS_STUDIED_MAX = 1024,
 };
 
+/* Some command must end a long run of literals, so the one that does is not charged in full. */
 static uint32_t command_extra_bits(uint32_t symbol) {
-    return brotli_insert_ranges[brotli_insert_code_of(symbol)].extra_bits +
+    uint32_t insert_bits = brotli_insert_ranges[brotli_insert_code_of(symbol)].extra_bits;
+    return (uint32_t)size_min(insert_bits, INSERT_BITS_CHARGED) +
            brotli_copy_ranges[brotli_copy_code_of(symbol)].extra_bits;
 }
 
@@ -36,12 +47,14 @@ static uint32_t guess_distance_bits(uint32_t symbol) {
 }
 
 void prices_guess_short(struct prices *prices) {
-    prices->new_command = 6 * PRICE_OF_A_BIT;
-    prices->new_distance = 5 * PRICE_OF_A_BIT;
+    prices->new_command = SHORT_NEW_COMMAND_BITS * PRICE_OF_A_BIT;
+    prices->new_distance = SHORT_NEW_DISTANCE_BITS * PRICE_OF_A_BIT;
     for (uint32_t symbol = 0; symbol < BROTLI_COMMAND_SYMBOLS; symbol++)
-        prices->commands[symbol] = (uint16_t)((4 + command_extra_bits(symbol)) * PRICE_OF_A_BIT);
+        prices->commands[symbol] =
+            (uint16_t)((SHORT_COMMAND_BITS + command_extra_bits(symbol)) * PRICE_OF_A_BIT);
     for (uint32_t symbol = 0; symbol < PRICED_DISTANCE_SYMBOLS; symbol++)
-        prices->distances[symbol] = (uint16_t)((2 + distance_extra_bits(symbol)) * PRICE_OF_A_BIT);
+        prices->distances[symbol] =
+            (uint16_t)((SHORT_DISTANCE_BITS + distance_extra_bits(symbol)) * PRICE_OF_A_BIT);
 }
 
 static uint16_t price_of(uint32_t count, uint32_t total, uint32_t guessed_bits,
@@ -97,6 +110,6 @@ uint32_t prices_of_literals(const struct command *commands, size_t count, const 
         total += sample(counts, coming, LITERALS_STUDIED_MAX);
     struct tally tally;
     huffman_tally(&tally, counts, BROTLI_LITERAL_SYMBOLS);
-    uint32_t bits = huffman_estimate(&tally) + tally.used_count * 2;
-    return (uint32_t)size_max(bits * PRICE_OF_A_BIT / total, PRICE_OF_A_BIT) * 16 / 16 + 0;
+    uint32_t bits = huffman_estimate(&tally) + tally.used_count * NEW_LITERAL_BITS;
+    return (uint32_t)size_max(bits * PRICE_OF_A_BIT / total, PRICE_OF_A_BIT) + LITERAL_SURCHARGE;
 }

@@ -1,5 +1,6 @@
 #include "codec/brotli/encode/search.h"
 
+#include "codec/brotli/encode/records.h"
 #include "codec/common/match_length.h"
 
 enum {
@@ -10,6 +11,8 @@ enum {
     /* A match is followed backwards for this many times its length ahead, which bounds the work
      * for each byte. */
     BACKWARD_FACTOR = 64,
+    /* Enough to pay for the first copy from the record before. */
+    RECORD_PROMISE = 24 * PRICE_OF_A_BIT,
 };
 
 /* Where a copy would read from. It stays in the window or in the dictionary: Google's decoder
@@ -69,7 +72,9 @@ ALWAYS_INLINE struct source window_source(const struct place *place, uint32_t di
 
 ALWAYS_INLINE struct source dictionary_source(const struct search *search, uint32_t address) {
     uint32_t rest = search->index->prefix_length - address;
-    return (struct source){index_prefix_at(search->index, address), address, rest, rest, true};
+    bool in_reach = rest + search->window <= search->distance_limit;
+    return (struct source){index_prefix_at(search->index, address), address, in_reach ? rest : 0,
+                           rest, true};
 }
 
 ALWAYS_INLINE struct source source_at(const struct search *search, const struct place *place,
@@ -99,7 +104,10 @@ ALWAYS_INLINE struct find measure(const struct place *place, const struct source
 }
 
 static void offer(const struct search *search, uint32_t at, struct find find) {
-    struct match match = {at - find.behind, at + find.ahead, find.offset, UINT32_MAX, 0};
+    struct match match = {.start = at - find.behind,
+                          .end = at + find.ahead,
+                          .distance = find.offset,
+                          .shrinks_from = UINT32_MAX};
     if (find.in_dictionary) {
         uint32_t reach = reach_at(search, match.start);
         match.distance += reach + find.behind;
@@ -112,9 +120,10 @@ static void offer(const struct search *search, uint32_t at, struct find find) {
 void search_recent(const struct search *search, uint32_t at) {
     const struct recent_distances recent = paths_longest(search->paths)->recent;
     const struct place place = place_at(search, at);
-    for (size_t age = 0; age < 4; age++) {
+    for (size_t age = 0; age < COUNT_OF(recent.at); age++) {
         struct source source = source_at(search, &place, recent.at[age]);
-        if (source.after >= 2 && memcmp(source.data, place.text, 2) == 0)
+        if (source.after >= COPY_LENGTH_MIN &&
+            memcmp(source.data, place.text, COPY_LENGTH_MIN) == 0)
             offer(search, at, measure(&place, &source));
     }
 }
@@ -127,12 +136,11 @@ struct contest {
     struct find best;
 };
 
-/* A byte ahead is one more covered. A byte behind may only be taken from another match. */
+/* The score is roughly in bits. A byte behind counts half, as another match may have it. */
 ALWAYS_INLINE void compete(struct contest *contest, const struct source *source) {
     struct find find = measure(&contest->place, source);
-    int32_t score = (int32_t)(8 * find.ahead + 4 * find.behind -
-                              2 * floor_log2(source->offset +
-                                             (source->in_dictionary ? contest->place.window : 0)));
+    uint32_t distance = source->offset + (source->in_dictionary ? contest->place.window : 0);
+    int32_t score = (int32_t)(4 * find.ahead + 2 * find.behind - floor_log2(distance));
     if (contest->search->thorough && find.ahead >= SHORT_KEY_LENGTH &&
         (score > contest->best_score || find.ahead > contest->best.ahead))
         offer(contest->search, contest->place.at, find);
@@ -174,15 +182,9 @@ uint32_t search_keys(const struct search *search, uint32_t at) {
     }
     lookback_enter(search->lookback, at);
 
-    uint64_t few = search->thorough ? UINT64_MAX : (1ULL << 8 * 6) - 1;
-    struct table_hits hits = table_find(&own[KEY_LONG], long_hash);
-    hits.marks &= few;
-    try_window(&contest, hits);
-    if (shared) {
-        hits = table_find(&shared[KEY_LONG], long_hash);
-        hits.marks &= few;
-        try_dictionary(&contest, hits);
-    }
+    try_window(&contest, table_find(&own[KEY_LONG], long_hash));
+    if (shared)
+        try_dictionary(&contest, table_find(&shared[KEY_LONG], long_hash));
     if (search->thorough || contest.best.ahead < LONG_KEY_LENGTH) {
         try_window(&contest, table_find(&own[KEY_SHORT], short_hash));
         if (shared)
@@ -199,6 +201,9 @@ static bool starts_alike(const struct place *place, struct source source) {
 
 bool search_glimpse(const struct search *search, uint32_t at) {
     const struct place place = place_at(search, at);
+    struct source last = window_source(&place, paths_longest(search->paths)->recent.at[0]);
+    if (last.after > 0 && memcmp(last.data, place.text, COPY_LENGTH_MIN) == 0)
+        return true;
     uint64_t hash = hash_of(place.text, SHORT_KEY_LENGTH);
     struct table_hits hits = table_find(&search->lookback->tables[KEY_SHORT], hash);
     while (hits.marks)
@@ -212,6 +217,19 @@ bool search_glimpse(const struct search *search, uint32_t at) {
     return false;
 }
 
+void search_records(const struct search *search, uint32_t at) {
+    const struct place place = place_at(search, at);
+    if (place.after < RECORDS_STUDIED_LENGTH)
+        return;
+    struct records records = records_find(place.text, place.window);
+    if (records.size > 0)
+        paths_offer(search->paths, &(struct match){.start = at + records.first,
+                                                   .end = at + records.first + RECORDS_RUN,
+                                                   .distance = records.size,
+                                                   .shrinks_from = UINT32_MAX,
+                                                   .promise = RECORD_PROMISE});
+}
+
 bool search_words(const struct search *search, uint32_t at) {
     struct word_match words[WORD_MATCHES_MAX];
     size_t count = word_index_find(&search->index->words, search->lookback->text,
@@ -221,9 +239,11 @@ bool search_words(const struct search *search, uint32_t at) {
         size_t distance =
             (size_t)reach_at(search, words[i].start) + prefix_length(search) + 1 + words[i].id;
         if (distance <= search->distance_limit)
-            paths_offer(search->paths,
-                        &(struct match){words[i].start, words[i].end, (uint32_t)distance,
-                                        UINT32_MAX, words[i].word_length});
+            paths_offer(search->paths, &(struct match){.start = words[i].start,
+                                                       .end = words[i].end,
+                                                       .distance = (uint32_t)distance,
+                                                       .shrinks_from = UINT32_MAX,
+                                                       .word_length = words[i].word_length});
     }
     return search->paths->step_count > steps;
 }

@@ -19,12 +19,16 @@ struct search {
 
 /* At the last four distances of the longest path. */
 void search_recent(const struct search *search, uint32_t at);
-/* Under the short and the long key. Returns how far the longest reaches, or 0. */
+/* Under the short and the long key. Returns how far ahead the best reaches, or 0. */
 uint32_t search_keys(const struct search *search, uint32_t at);
 /* Returns whether one was of use. */
 bool search_words(const struct search *search, uint32_t at);
 /* Also tries the next LANDMARK_SPACING places. Returns whether there was one. */
 bool search_landmarks(const struct search *search, uint32_t at);
+
+/* If an array of small records starts here, offers one copy from the record before. search_recent
+ * then finds the rest. */
+void search_records(const struct search *search, uint32_t at);
 
 /* Whether search_keys is likely to find anything. It is much quicker, and enters nothing. */
 bool search_glimpse(const struct search *search, uint32_t at);

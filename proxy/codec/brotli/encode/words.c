@@ -27,9 +27,18 @@ static struct word_transform *transforms_of(const struct word_index *words, size
     return words->transforms + lexicon * TRANSFORMS_MAX;
 }
 
-static uint32_t *lengths_of(const struct word_index *words, const uint8_t *body) {
+/* What the index knows of the bodies that begin like `body`. */
+struct beginning {
+    uint32_t *lengths;
+    /* No body is as short as these bits stand for, so they tell more of the hash. */
+    uint32_t mark;
+};
+
+static struct beginning beginning_of(const struct word_index *words, const uint8_t *body) {
     uint32_t bits = words->bodies.bits + LENGTHS_PER_ROW_BITS;
-    return &words->lengths[hash_of(body, BROTLI_WORD_MIN) >> (64 - bits)];
+    uint64_t hash = hash_of(body, BROTLI_WORD_MIN);
+    return (struct beginning){&words->lengths[hash >> (64 - bits)],
+                              1U << (hash >> 32) % BROTLI_WORD_MIN};
 }
 
 static size_t omitted_by(enum brotli_operation operation) {
@@ -96,7 +105,8 @@ static void enter_bodies(const struct word_index *words, size_t lexicon, size_t 
          length <= BROTLI_WORD_MAX; length++) {
         for (size_t i = 0; i < brotli_word_count(list, length); i++) {
             size_t body_length = write_body(transform, brotli_word_at(list, length, i), body);
-            *lengths_of(words, body) |= 1U << body_length;
+            struct beginning beginning = beginning_of(words, body);
+            *beginning.lengths |= 1U << body_length | beginning.mark;
             table_put(&words->bodies, hash_of(body, body_length),
                       (uint32_t)((lexicon << TRANSFORM_BITS | id) << INDEX_BITS | i));
         }
@@ -206,7 +216,10 @@ static void try_body(struct word_search *search, uint32_t stored, uint32_t body_
 size_t word_index_find(const struct word_index *words, const uint8_t *text, uint32_t first,
                        uint32_t at, uint32_t end, struct word_match matches[WORD_MATCHES_MAX]) {
     struct word_search search = {words, text, first, at, end, matches, 0};
-    uint32_t lengths = *lengths_of(words, text + at);
+    struct beginning beginning = beginning_of(words, text + at);
+    if (!(*beginning.lengths & beginning.mark))
+        return 0;
+    uint32_t lengths = *beginning.lengths >> BROTLI_WORD_MIN << BROTLI_WORD_MIN;
     if (end - at < BROTLI_WORD_MAX)
         lengths &= (2U << (end - at)) - 1;
     while (lengths != 0 && search.count == 0) {
