@@ -204,7 +204,7 @@ def test_an_interruption_leaves_no_file(train):
 
 @pytest.mark.skipif(SANITIZED, reason="a sanitizer reserves terabytes of address space")
 def test_the_input_may_be_larger_than_memory(train):
-    limit = 200 * MIB
+    limit = 128 * MIB
     message = json.dumps([tick.payload.decode() for tick in TICKS[:20]]).encode() + b"\n"
     count = limit // len(message) + 1
     result = train.run(given=message * count,

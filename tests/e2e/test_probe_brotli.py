@@ -1,6 +1,7 @@
 """What `wspress probe` says of permessage-brotli and Shared Brotli."""
 
 import random
+from hashlib import sha256
 
 import pytest
 
@@ -55,8 +56,21 @@ def test_the_brotli_row_is_what_the_proxy_sends(relay):
     client, server = relay(BROTLI)
     messages = PAGES[:5] + ticks(20)
     server.send(*messages)
-    frames = [client.receive_frame() for _ in messages]
+    frames = client.receive_frames(len(messages))
     assert setting(report_on(messages), "permessage-brotli")["bytes"] == wire_size(frames)
+
+
+@pytest.mark.parametrize("takeover, name",
+                         [("on", "Shared Brotli"), ("off", "Shared, no takeover")])
+def test_a_shared_row_is_what_the_proxy_sends(relay, tmp_path, name, takeover):
+    path = tmp_path / "ticks.dict"
+    path.write_bytes(b"".join(message.payload for message in ticks(50)))
+    offer = "x-permessage-shared-brotli; dictionary=" + sha256(path.read_bytes()).hexdigest()
+    client, server = relay(offer, dictionary=path, context_takeover=takeover)
+    messages = ticks(100)[50:]
+    server.send(*messages)
+    row = setting(report_on(messages, "--dictionary", path), name)
+    assert row["bytes"] == wire_size(client.receive_frames(len(messages)))
 
 
 def test_shared_brotli_is_named_where_it_wins_but_never_recommended():

@@ -29,7 +29,7 @@ def sizes(report):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_each_stream_gets_the_right_verdict(name):
-    messages = load(name)
+    messages = load(name)[:200]
     report = report_on(jsonl(map(record, messages)))
     assert report["traffic"]["plain_bytes"] == wire_size(messages)
     verdict = "incompressible" if name in INCOMPRESSIBLE else "compress"

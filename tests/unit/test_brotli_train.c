@@ -1,6 +1,8 @@
 #include "codec/brotli/dictionary.h"
 #include "codec/brotli/train/trainer.h"
+#include "commands/traffic/lines.h"
 #include "commands/traffic/training.h"
+#include "support/cut.h"
 #include "support/sample_messages.h"
 
 enum { KIB = 1024, PHRASE = 200 };
@@ -232,6 +234,43 @@ static void held_out_messages_are_never_trained_on(void **state) {
     buffer_release(&trained.dictionary);
 }
 
+static void messages_that_leave_the_recent_ones_are_still_trained_on(void **state) {
+    (void)state;
+    struct training training = training_start(KIB);
+    uint8_t bytes[PHRASE];
+    for (size_t i = 0; i < 20; i++)
+        training_add(&training, &(struct sample){.content = phrase(bytes, 1)});
+    while (brotli_sample_count(&training.earlier) == 0)
+        training_close(&training, 1);
+    assert_int_equal(training.recent_messages, 0);
+    struct trained trained = finish(&training, HOLD_OUT_PERCENT_USUAL);
+    assert_int_equal(trained.messages, 20);
+    assert_int_equal(distance_of(&trained.dictionary, 1), PHRASE);
+    buffer_release(&trained.dictionary);
+}
+
+/* Files of lines */
+
+static void lines_are_the_same_however_the_file_is_cut(void **state) {
+    (void)state;
+    struct bytes file = BYTES("\xef\xbb\xbfone\r\n\n two \n\r\nthree");
+    for (struct cut cut = {0}; cut_next(&cut, file.length);) {
+        struct lines lines = {0};
+        struct buffer found = {0};
+        struct cut left = cut;
+        for (struct bytes rest = file; rest.length > 0;) {
+            for (struct bytes part = cut_take(&left, &rest);
+                 lines_next(&lines, &part, rest.length == 0);) {
+                buffer_append(&found, lines.sample.content);
+                buffer_print(&found, "@%d,", (int)lines.number);
+            }
+        }
+        assert_text_equal(buffer_bytes(&found), "one@1, two @3,three@5,");
+        buffer_release(&found);
+        lines_release(&lines);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(what_is_most_frequent_stands_last_and_once),
@@ -247,6 +286,8 @@ int main(void) {
         cmocka_unit_test(histories_are_full_when_the_held_out_part_begins),
         cmocka_unit_test(a_crowd_of_earlier_connections_leaves_room_to_measure),
         cmocka_unit_test(held_out_messages_are_never_trained_on),
+        cmocka_unit_test(messages_that_leave_the_recent_ones_are_still_trained_on),
+        cmocka_unit_test(lines_are_the_same_however_the_file_is_cut),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
