@@ -148,6 +148,9 @@ static void assign_bits(const struct tally *tally, const uint16_t *length_counts
 void huffman_build(const struct tally *tally, uint32_t bits_max, struct codeword *code) {
     uint32_t space[2][HUFFMAN_SYMBOLS_MAX];
     uint16_t parents[HUFFMAN_SYMBOLS_MAX];
+    /* Only as far as they are used: most alphabets are far smaller than the largest. */
+    memset(space[0], 0, tally->used_count * sizeof space[0][0]);
+    memset(parents, 0, tally->used_count * sizeof parents[0]);
     uint16_t length_counts[CODE_BITS_MAX + 1] = {0};
     const uint32_t *leaves = sort_leaves(tally, space[0], space[1]);
     join_trees(leaves, tally->used_count, parents);

@@ -96,7 +96,7 @@ static void seed(struct corpus *corpus) {
         if (i % 3 == 2)
             serialize_sample(input);
         buffer_append_text(input, INPUT_DIVIDER);
-        for (uint8_t turn = 0; turn < 2 * ACTION_COUNT; turn++) {
+        for (unsigned turn = 0; turn < 2 * ACTION_COUNT; turn++) {
             struct step step = {turn, (i + turn) % SOURCE_COUNT, turn == i ? 200 : 100, {90, 0}};
             if (step.source == FROM_INPUT)
                 step.source = FROM_EARLIER;

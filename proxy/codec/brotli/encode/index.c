@@ -5,6 +5,8 @@
 enum {
     /* Further from the end than this, a dictionary is known by its landmarks alone. */
     DENSE_LENGTH_MAX = 8 << 20,
+    /* After rounding up to a power of two, the average row is about full. */
+    ADDRESSES_PER_ROW = 8,
     DENSE_BITS_MAX = 19,
 };
 
@@ -49,7 +51,7 @@ static bool index_prefixes(struct brotli_index *index) {
         struct table *table = &index->tables[key];
         table->bits = key == KEY_LANDMARK
                           ? table_bits_for(total / LANDMARK_SPACING / 2, LANDMARK_BITS_MAX)
-                          : table_bits_for(total / TABLE_WAYS, DENSE_BITS_MAX);
+                          : table_bits_for(total / ADDRESSES_PER_ROW, DENSE_BITS_MAX);
         table->rows = calloc(1, table_size(table->bits));
         if (!table->rows)
             return false;

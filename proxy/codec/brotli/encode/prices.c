@@ -111,5 +111,6 @@ uint32_t prices_of_literals(const struct command *commands, size_t count, const 
     struct tally tally;
     huffman_tally(&tally, counts, BROTLI_LITERAL_SYMBOLS);
     uint32_t bits = huffman_estimate(&tally) + tally.used_count * NEW_LITERAL_BITS;
-    return (uint32_t)size_max(bits * PRICE_OF_A_BIT / total, PRICE_OF_A_BIT) + LITERAL_SURCHARGE;
+    size_t mean = (size_t)bits * PRICE_OF_A_BIT / size_max(total, 1);
+    return (uint32_t)size_max(mean, PRICE_OF_A_BIT) + LITERAL_SURCHARGE;
 }

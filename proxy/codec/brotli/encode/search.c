@@ -8,9 +8,13 @@ enum {
     GLANCE = MATCH_STRIDE / 2,
     /* A match of this length ends the search at its place. */
     LENGTH_ENOUGH = 128,
+    /* A short key seldom finds anything in the dictionary that beats a match of this length. */
+    NEAR_LENGTH_ENOUGH = 6,
     /* A match is followed backwards for this many times its length ahead, which bounds the work
      * for each byte. */
     BACKWARD_FACTOR = 64,
+    /* In a shorter stream, the other keys miss too little for landmarks to repay their time. */
+    LANDMARK_STREAM_MIN = 4096,
     /* Enough to pay for the first copy from the record before. */
     RECORD_PROMISE = 24 * PRICE_OF_A_BIT,
 };
@@ -168,28 +172,34 @@ ALWAYS_INLINE void try_dictionary(struct contest *contest, struct table_hits hit
     }
 }
 
+ALWAYS_INLINE void prefetch_rows(const struct table *tables, const uint8_t *text) {
+    __builtin_prefetch(table_row_of(&tables[KEY_SHORT], hash_of(text, SHORT_KEY_LENGTH)));
+    __builtin_prefetch(table_row_of(&tables[KEY_LONG], hash_of(text, LONG_KEY_LENGTH)));
+}
+
 uint32_t search_keys(const struct search *search, uint32_t at) {
     struct contest contest = {search, place_at(search, at), INT32_MIN, {0}};
+    const uint8_t *text = contest.place.text;
     const struct table *own = search->lookback->tables;
     const struct table *shared = prefix_length(search) > 0 ? search->index->tables : NULL;
-    uint64_t short_hash = hash_of(contest.place.text, SHORT_KEY_LENGTH);
-    uint64_t long_hash = hash_of(contest.place.text, LONG_KEY_LENGTH);
-    __builtin_prefetch(table_row_of(&own[KEY_SHORT], short_hash));
-    __builtin_prefetch(table_row_of(&own[KEY_LONG], long_hash));
+    /* The later place is searched soon, whether this one is near a match's end or in none. */
+    prefetch_rows(own, text);
+    prefetch_rows(own, text + SHORT_KEY_LENGTH - 1);
     if (shared) {
-        __builtin_prefetch(table_row_of(&shared[KEY_SHORT], short_hash));
-        __builtin_prefetch(table_row_of(&shared[KEY_LONG], long_hash));
+        prefetch_rows(shared, text);
+        prefetch_rows(shared, text + SHORT_KEY_LENGTH - 1);
     }
     lookback_enter(search->lookback, at);
 
+    uint64_t short_hash = hash_of(text, SHORT_KEY_LENGTH);
+    uint64_t long_hash = hash_of(text, LONG_KEY_LENGTH);
     try_window(&contest, table_find(&own[KEY_LONG], long_hash));
     if (shared)
         try_dictionary(&contest, table_find(&shared[KEY_LONG], long_hash));
-    if (search->thorough || contest.best.ahead < LONG_KEY_LENGTH) {
+    if (search->thorough || contest.best.ahead < LONG_KEY_LENGTH)
         try_window(&contest, table_find(&own[KEY_SHORT], short_hash));
-        if (shared)
-            try_dictionary(&contest, table_find(&shared[KEY_SHORT], short_hash));
-    }
+    if (shared && (search->thorough || contest.best.ahead < NEAR_LENGTH_ENOUGH))
+        try_dictionary(&contest, table_find(&shared[KEY_SHORT], short_hash));
     if (!search->thorough && contest.best.ahead >= SHORT_KEY_LENGTH)
         offer(search, at, contest.best);
     return contest.best.ahead;
@@ -279,7 +289,8 @@ static void look_up_landmark(const struct search *search, const struct landmark 
 }
 
 bool search_landmarks(const struct search *search, uint32_t at) {
-    if (at + LANDMARK_SPACING + LANDMARK_LENGTH + 8 > search->lookback->end ||
+    if (search->lookback->position < LANDMARK_STREAM_MIN ||
+        at + LANDMARK_SPACING + LANDMARK_LENGTH + 8 > search->lookback->end ||
         (!search->lookback->tables[KEY_LANDMARK].rows && prefix_length(search) == 0))
         return false;
     lookback_enter_landmarks(search->lookback, at);
