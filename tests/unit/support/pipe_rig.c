@@ -68,7 +68,9 @@ struct bytes rig_hear(struct rig *rig) {
     struct hearing heard = hear(buffer_bytes(&rig->out), rig->plan.from_client, rig->plan.to);
     hearing_release(&rig->heard);
     rig->heard = heard;
-    assert_true(!heard.has_grown || rig->tuning.always_compress);
+    bool may_grow = rig->plan.to.kind == CODEC_DEFLATE &&
+                    (rig->tuning.always_compress || rig->plan.quirks.compressed_only);
+    assert_true(!heard.has_grown || may_grow);
     return buffer_bytes(&rig->heard.transcript);
 }
 
