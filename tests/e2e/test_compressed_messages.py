@@ -81,6 +81,8 @@ def test_a_safari_that_ignores_client_no_context_takeover_is_still_understood(st
     rig = start_rig(context_takeover="off", idle_release="20ms", handshake_timeout="1s")
     client, server = rig.connect(request=upgrade_request(DEFLATE, headers=[("User-Agent", SAFARI)]))
     assert "client_no_context_takeover" in client.response.extensions
+    # Any other client is taken at its word after this many messages that keep to it.
+    deliver(client, server, ticks(40))
     client.deflater = Deflater(takeover=True)
     deliver(client, server, ticks(50))
     rig.wait_for_handshake_timeout()

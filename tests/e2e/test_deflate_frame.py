@@ -1,6 +1,7 @@
 """Per-frame compression on either leg, and every pair of codecs."""
 
 import itertools
+from dataclasses import replace
 
 import pytest
 
@@ -46,6 +47,16 @@ def test_compressed_and_plain_frames_mix_within_a_message(relay):
     first, second, third = fragments(text("née née née née née"), 7, 13)
     client.send(client.compressed(first), ping(), second, client.compressed(third))
     assert server.receive_frames(4) == [first, ping(), second, third]
+
+
+@pytest.mark.parametrize("empty", [b"", b"\x00"], ids=["no_bytes", "one_zero_byte"])
+def test_the_window_outlasts_bfinal_and_empty_frames_within_a_message(relay, empty):
+    client, server = relay(answer=DEFLATE_FRAME, mode="strip", upstream_codecs=BOTH)
+    payloads = [bytes.fromhex("f348cdc9c9070000"), empty, bytes.fromhex("f200110000"), empty]
+    plain = fragments(text("HelloHello"), 5, 5, 10)
+    server.send(*(replace(frame, payload=payload, rsv=RSV1)
+                  for frame, payload in zip(plain, payloads)))
+    assert client.receive_frames(4) == plain
 
 
 def test_each_fragment_of_a_large_message_is_compressed_or_not_by_itself(relay):
