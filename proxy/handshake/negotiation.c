@@ -110,8 +110,10 @@ static void note_quirks(const struct head *request, const struct head *response,
     struct quirks *client = &plan->client.quirks;
     client->compressed_only = may_be_libwebsockets(request);
     client->unbroken_compressed_only = trips_on_control_frames(head_value(request, "User-Agent"));
-    plan->upstream.quirks.unbroken_compressed_only =
-        trips_on_control_frames(head_value(response, "Server"));
+    struct quirks *upstream = &plan->upstream.quirks;
+    struct bytes server = head_value(response, "Server");
+    upstream->compressed_only = bytes_contain(server, "Java-WebSocket"); /* it names no version */
+    upstream->unbroken_compressed_only = trips_on_control_frames(server);
 }
 
 static void answer_client(const struct policy *policy, const struct head *request,
