@@ -1,17 +1,18 @@
 #include "config/target.h"
 
 #include "config/scan.h"
+#include "handshake/request.h"
 
 #include <ctype.h>
 
 struct bytes target_take_authority(struct bytes *target, struct bytes host_field) {
-    struct bytes rest = *target;
-    if (!is_made_of(bytes_take_until(&rest, ':'), "+-.") || !take_prefix(&rest, "//"))
+    struct bytes authority = request_take_origin(target);
+    if (authority.length == 0)
         return host_field;
-    struct bytes authority = take_before_any(&rest, "/?#");
+    bytes_take_until(&authority, ':');
+    take_prefix(&authority, "//");
     while (bytes_contain(authority, "@"))
         bytes_take_until(&authority, '@');
-    *target = rest;
     return authority;
 }
 

@@ -45,10 +45,9 @@ static const char *check_field(struct field field) {
     return memchr(field.line.data, 0, field.line.length) ? "a field has a zero byte" : NULL;
 }
 
-const char *body_begin_request(struct body *body, const struct head *head) {
+const char *body_begin_request(struct body *body, const struct head *head, bool early_key) {
     begin(body, HTTP_REQUEST, "POST / HTTP/1.1");
     bool has_length = false;
-    bool has_early_key = false;
     struct field field;
     for (struct bytes rest = head_fields(head); head_next_field(&rest, &field);) {
         bool is_length = bytes_match(field.name, "Content-Length");
@@ -62,12 +61,10 @@ const char *body_begin_request(struct body *body, const struct head *head) {
             return fault;
         has_length |= is_length;
         body->chunked_request |= is_coding;
-        has_early_key |= bytes_match(field.name, "Sec-WebSocket-Key1");
     }
     if (has_length && body->chunked_request)
         return "it has both Content-Length and Transfer-Encoding";
-    body->undeclared = has_early_key && !has_length && !body->chunked_request;
-    if (body->undeclared)
+    if (early_key && !has_length && !body->chunked_request)
         parse_line(body, BYTES("Content-Length: 8"));
     return parse_line(body, BYTES(""));
 }

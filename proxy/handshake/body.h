@@ -14,14 +14,14 @@ struct body {
     bool complete;
     bool chunked_request;
     bool chunked_response;
-    bool undeclared;          /* the 8 bytes of key that follow a handshake of draft 76 */
     bool overruled_length;    /* a chunked response has a Content-Length, which must not pass */
     struct lax_chunks chunks; /* for such a response */
     uint32_t last_bytes;      /* the latest four, with the very last lowest */
 };
 
-/* Checks every field, and refuses framing that two servers could read differently. */
-const char *body_begin_request(struct body *body, const struct head *head);
+/* Checks every field, and refuses framing that two servers could read differently.
+ * With `early_key`, a request that declares no body has one of 8 bytes. */
+const char *body_begin_request(struct body *body, const struct head *head, bool early_key);
 
 /* Looks only at the framing fields: whatever else a server sends is for its client to judge. */
 const char *body_begin_response(struct body *body, const struct head *head);

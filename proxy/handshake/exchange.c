@@ -22,6 +22,19 @@ static int finish_if_both_sent(struct exchange *exchange) {
 
 /* From the client */
 
+/* Someone else on the way may put the end of these requests elsewhere. */
+static const char *bar_after(const struct request *request) {
+    if (request->early_key)
+        return "it follows a refused handshake of draft 76";
+    return request->ragged_end ? "it follows a head with a missing carriage return" : NULL;
+}
+
+/* A server that drops the rest of the head's packet would get these after its 101, as a frame. */
+static void drop_spare_lines(const struct request *request, struct bytes *in) {
+    if (request->websocket)
+        head_skip_blank_lines(in);
+}
+
 static int read_request_head(struct exchange *exchange, struct bytes *in) {
     struct request *request = &exchange->request;
     enum head_progress progress = head_gather(&request->head, in, exchange->max_head);
@@ -32,15 +45,17 @@ static int read_request_head(struct exchange *exchange, struct bytes *in) {
     if (progress != HEAD_COMPLETE)
         return progress == HEAD_PARTIAL ? STEP_DRAINED : -FAILURE_HEAD_TOO_LARGE;
 
-    /* The server may have taken that handshake's key for the start of this request. */
-    if (exchange->request_body.undeclared)
-        return fail(exchange, FAILURE_BAD_REQUEST, "it follows a refused handshake of draft 76");
-    const char *fault = request_read(request);
+    const char *fault = exchange->bar ? exchange->bar : request_read(request);
     if (!fault)
-        fault = body_begin_request(&exchange->request_body, &request->head);
+        fault = body_begin_request(&exchange->request_body, &request->head, request->early_key);
     if (fault)
         return fail(exchange, FAILURE_BAD_REQUEST, fault);
     request->websocket &= exchange->request_body.complete;
+    /* That slip hides no field, and is overlooked where no body and no request follows. */
+    if (request->ragged_end && !request->websocket)
+        return fail(exchange, FAILURE_BAD_REQUEST, "its head ends without a carriage return");
+    exchange->bar = bar_after(request);
+    drop_spare_lines(request, in);
     exchange->request_state = REQUEST_READ;
     return STEP_REQUEST;
 }
@@ -57,6 +72,7 @@ int exchange_from_client(struct exchange *exchange, struct bytes *in, struct buf
         if (finish_if_both_sent(exchange) == STEP_ANSWERED)
             return STEP_ANSWERED;
     }
+    drop_spare_lines(&exchange->request, in);
     return in->length > 0 ? STEP_WAIT : STEP_DRAINED;
 }
 
@@ -70,18 +86,17 @@ void exchange_forward(struct exchange *exchange, const struct forwarding *forwar
 
 /* From the upstream */
 
-/* The status in `HTTP/1.x NNN` and an optional reason, or 0. */
+/* The status in `HTTP/1.x NNN`, or 0. What follows the digits is for the client to judge. */
 static int read_status(struct bytes line) {
     if (!bytes_start_with(bytes_take_until(&line, ' '), "HTTP/1."))
         return 0;
     line = bytes_trim(line);
-    struct bytes digits = bytes_take_until(&line, ' ');
+    size_t digits = 0;
+    while (digits < line.length && isdigit(line.data[digits]))
+        digits++;
     int status = 0;
-    for (size_t i = 0; i < digits.length && digits.length == 3; i++) {
-        if (!isdigit(digits.data[i]))
-            return 0;
-        status = status * 10 + (digits.data[i] - '0');
-    }
+    for (size_t i = 0; i < digits && digits == 3; i++)
+        status = status * 10 + (line.data[i] - '0');
     return status >= 100 ? status : 0;
 }
 
@@ -106,7 +121,7 @@ void exchange_write_answer(const struct exchange *exchange, struct buffer *out) 
         write_edited(&exchange->response, answer, out);
 }
 
-static int switch_protocols(struct exchange *exchange, struct buffer *out) {
+static int switch_protocols(struct exchange *exchange, struct bytes *in, struct buffer *out) {
     const struct head *response = &exchange->response;
     if (!exchange->request.upgrades)
         return fail(exchange, FAILURE_BAD_RESPONSE, "it is a 101 to a request for no upgrade");
@@ -125,6 +140,9 @@ static int switch_protocols(struct exchange *exchange, struct buffer *out) {
     if (plan->client_answer.failed || plan->upstream_answer.failed)
         return -FAILURE_NO_MEMORY;
     exchange_write_answer(exchange, out);
+    /* Some servers end their head twice, and clients that drop the rest of that packet cope. */
+    while (!plan->verbatim && bytes_start_with(*in, "\r\n"))
+        bytes_take(in, 2);
     return STEP_WEBSOCKET;
 }
 
@@ -162,7 +180,7 @@ static int read_response_head(struct exchange *exchange, struct bytes *in, struc
     exchange->status = read_status(head_start_line(&exchange->response));
     if (exchange->status == 0)
         return fail(exchange, FAILURE_BAD_RESPONSE, "its first line has no status code");
-    return exchange->status == 101 ? switch_protocols(exchange, out)
+    return exchange->status == 101 ? switch_protocols(exchange, in, out)
                                    : pass_response_head(exchange, out);
 }
 

@@ -30,7 +30,8 @@ struct exchange {
     struct body request_body;
     struct head response;
     struct body response_body;
-    int status; /* of the latest response */
+    const char *bar; /* why no further request is taken, or NULL */
+    int status;      /* of the latest response */
     struct policy policy;
     struct plan plan;  /* after STEP_WEBSOCKET */
     const char *fault; /* after a failure: a lasting text with the detail, or NULL */

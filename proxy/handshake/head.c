@@ -19,10 +19,15 @@ static struct bytes take_line(struct bytes *from) {
     return bytes_take(from, end ? (size_t)(end - from->data) + 1 : from->length);
 }
 
+void head_skip_blank_lines(struct bytes *in) {
+    while (in->length > 0 && (*in->data == '\r' || *in->data == '\n'))
+        bytes_take(in, 1);
+}
+
 enum head_progress head_gather(struct head *head, struct bytes *in, size_t max_size) {
     struct buffer *text = &head->text;
-    while (text->length == 0 && in->length > 0 && (*in->data == '\r' || *in->data == '\n'))
-        bytes_take(in, 1);
+    if (text->length == 0)
+        head_skip_blank_lines(in);
     if (text->length == 0 && in->length > 0)
         buffer_reserve(text, USUAL_HEAD_SIZE);
 

@@ -14,6 +14,7 @@ enum head_progress { HEAD_PARTIAL, HEAD_COMPLETE, HEAD_TOO_LARGE, HEAD_NO_MEMORY
 /* Takes bytes from `in` up to the head's end. Lines end with CRLF or LF, and empty ones before the
  * first are dropped (RFC 9112 2.2). */
 enum head_progress head_gather(struct head *head, struct bytes *in, size_t max_size);
+void head_skip_blank_lines(struct bytes *in);
 void head_release(struct head *head);
 
 /* Without its line end. On a partial head, as much of it as has come. */

@@ -39,7 +39,7 @@ bool request_may_follow(const struct head *head) {
 /* A head with only LFs is unambiguous once rewritten. A mix is how requests are smuggled. */
 static bool mixes_line_ends(struct bytes text) {
     bool seen[2] = {false, false};
-    while (text.length > 0) {
+    while (bytes_contain(text, "\n")) {
         struct bytes line = bytes_take_until(&text, '\n');
         seen[line.length > 0 && line.data[line.length - 1] == '\r'] = true;
     }
@@ -56,8 +56,9 @@ const char *request_read(struct request *request) {
     const struct head *head = &request->head;
     if (!read_start_line(request))
         return "its first line is not METHOD TARGET HTTP/1.1";
-    if (mixes_line_ends(buffer_bytes(&head->text)))
+    if (mixes_line_ends(bytes_trim(buffer_bytes(&head->text))))
         return "some of its lines end without a carriage return";
+    request->ragged_end = mixes_line_ends(buffer_bytes(&head->text));
     struct bytes rest = head_fields(head);
     head_next_value(&rest, "Host", &request->host);
     if (head_next_value(&rest, "Host", &request->host))
@@ -66,21 +67,31 @@ const char *request_read(struct request *request) {
         return "HTTP/1.0 has no Transfer-Encoding";
     request->websocket = head_has_token(head, "Upgrade", "websocket");
     request->upgrades = request->websocket || head_value(head, "Upgrade").length > 0;
+    request->early_key = request->websocket && !has_known_frames(head) &&
+                         head_value(head, "Sec-WebSocket-Key1").data;
     request->websocket &= has_known_frames(head);
     return NULL;
 }
 
+struct bytes request_take_origin(struct bytes *target) {
+    struct bytes rest = *target;
+    if (!is_token(bytes_take_until(&rest, ':')) || !bytes_start_with(rest, "//"))
+        return (struct bytes){0};
+    size_t length = target->length - rest.length + strlen("//");
+    while (length < target->length && !strchr("/?#", target->data[length]))
+        length++;
+    return bytes_take(target, length);
+}
+
 /* With the base `/feed?key=1`, `/` becomes `/feed?key=1` and `/a?b` becomes `/feed/a?key=1&b`. */
-static void write_target(struct bytes target, struct bytes base, struct buffer *out) {
-    if (base.length == 0 || target.data[0] != '/') {
-        buffer_append(out, target);
-        return;
-    }
+static void write_under_base(struct bytes target, struct bytes base, struct buffer *out) {
     struct bytes base_path = bytes_take_until(&base, '?');
     struct bytes path = bytes_take_until(&target, '?');
-    if (base_path.length > 0 && (path.length == 1 || base_path.data[base_path.length - 1] == '/'))
+    if (bytes_start_with(path, "/"))
         bytes_take(&path, 1);
     buffer_append(out, base_path);
+    if (base_path.length == 0 || (path.length > 0 && base_path.data[base_path.length - 1] != '/'))
+        buffer_append(out, BYTES("/"));
     buffer_append(out, path);
     if (base.length > 0 || target.length > 0)
         buffer_append(out, BYTES("?"));
@@ -88,6 +99,22 @@ static void write_target(struct bytes target, struct bytes base, struct buffer *
     if (base.length > 0 && target.length > 0)
         buffer_append(out, BYTES("&"));
     buffer_append(out, target);
+}
+
+static void write_target(const struct request *request, const struct forwarding *forwarding,
+                         struct buffer *out) {
+    struct bytes base = bytes_of(forwarding->base_path);
+    struct bytes target = request->target;
+    struct bytes origin = request_take_origin(&target);
+    bool has_path = !bytes_equal(target, "*") && !bytes_equal(request->method, "CONNECT");
+    /* The host in a whole URL would overrule the Host field (RFC 9112 3.2.2). */
+    bool loses_origin = origin.length > 0 && forwarding->host;
+    if (!loses_origin)
+        buffer_append(out, origin);
+    if (loses_origin || (has_path && base.length > 0))
+        write_under_base(target, base, out);
+    else
+        buffer_append(out, target);
 }
 
 /* Adds up to three edits, and returns how many. The first one's value is kept in `chain`. */
@@ -117,7 +144,7 @@ void request_forward(const struct request *request, const struct forwarding *for
                      struct buffer *out) {
     buffer_append(out, request->method);
     buffer_append(out, BYTES(" "));
-    write_target(request->target, bytes_of(forwarding->base_path), out);
+    write_target(request, forwarding, out);
     buffer_append(out, BYTES(" "));
     buffer_append(out, request->version);
     buffer_append(out, BYTES("\r\n"));

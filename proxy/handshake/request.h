@@ -11,8 +11,10 @@ struct request {
     struct bytes target;
     struct bytes version;
     struct bytes host;
-    bool upgrades;  /* it asks for another protocol, */
-    bool websocket; /* and that is WebSocket with the frames of RFC 6455 */
+    bool upgrades;   /* it asks for another protocol, */
+    bool websocket;  /* and that is WebSocket with the frames of RFC 6455 */
+    bool early_key;  /* it is of draft 76, so 8 bytes of key follow that no field declares */
+    bool ragged_end; /* its head ends with one CRLF and one bare LF */
 };
 
 /* Whether a partial head can still become a request. */
@@ -20,6 +22,9 @@ bool request_may_follow(const struct head *head);
 
 /* Fills in the rest from the complete `head`. Returns the reason to refuse it, or NULL. */
 const char *request_read(struct request *request);
+
+/* If `target` is a whole URL, removes and returns what stands before its path. */
+struct bytes request_take_origin(struct bytes *target);
 
 /* What X-Forwarded-For, -Proto and -Host are to say. */
 struct origin {

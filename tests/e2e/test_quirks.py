@@ -3,12 +3,13 @@
 import pytest
 
 from harness import KIB
-from harness.deflate import DEFLATE, Deflater
+from harness.deflate import DEFLATE, TAIL, Deflater
 from harness.frames import RSV1, TEXT, Frame, binary, text
 from harness.heads import request, response, upgrade_request, upgrade_response
-from harness.peer import deliver
+from harness.peer import Peer, deliver
 from harness.rig import await_upgrade, error_line, finish_upgrade
 from harness.streams import noise, prose, ticks
+from harness.wire import Listener
 
 DRAFT_76 = request(headers=[("Upgrade", "WebSocket"), ("Connection", "Upgrade"),
                             ("Sec-WebSocket-Key1", "4 @1  46546xW%0l 1 5"),
@@ -29,6 +30,71 @@ def test_a_sloppy_request_line_is_understood(rig, line, forwarded):
     assert arrived.target == forwarded
     client, server = finish_upgrade(client, sent, server, arrived)
     assert client.response.extensions == DEFLATE
+
+
+@pytest.mark.parametrize("target, host, forwarded", [
+    ("?token=1", None, "/v1?token=1"),
+    ("ws://app.test/feed?token=1", None, "ws://app.test/v1/feed?token=1"),
+    ("ws://app.test/feed", "inner.test", "/v1/feed"),
+])
+def test_every_form_of_target_gets_the_upstreams_path(start_rig, target, host, forwarded):
+    listener = Listener()
+    rig = start_rig(listener, f"{listener.url}/v1", host=host)
+    assert rig.send_request(upgrade_request(target=target))[2].target == forwarded
+
+
+@pytest.mark.parametrize("mode", ["add", "pass"])
+@pytest.mark.parametrize("ending", [b"\r\n\r\n\r\n", b"\r\n\n", b"\n\r\n\r\n"])
+def test_a_handshake_may_end_untidily(start_rig, mode, ending):
+    sent = upgrade_request()
+    client, server, arrived = start_rig(mode=mode).send_request(sent.encode().rstrip() + ending)
+    client, server = finish_upgrade(client, sent, server, arrived)
+    deliver(client, server, [text("first")])
+
+
+def test_no_request_follows_a_head_that_lacks_a_carriage_return(rig):
+    sent = upgrade_request().encode().rstrip() + b"\n\r\n"
+    client, server, _ = rig.send_request(sent, request(target="/next"))
+    server.write(response("403 Forbidden", [("Content-Length", "0")]))
+    assert client.read_head().status == 403
+    assert "carriage return" in error_line(client, 400)
+    assert server.read_to_end() == b""
+
+
+def test_a_spare_blank_line_behind_a_101_is_no_frame(rig):
+    sent = upgrade_request(DEFLATE)
+    client, server, arrived = rig.send_request(sent)
+    server.write(upgrade_response(arrived), b"\r\n\x81\x02\r\n")
+    await_upgrade(client, sent).expect(text("\r\n"))
+
+
+@pytest.mark.parametrize("status", ["101", "101 ", "101: Switching", "101\tSwitching"])
+def test_anything_may_follow_a_status_code(rig, status):
+    sent = upgrade_request(DEFLATE)
+    client, server, arrived = rig.send_request(sent)
+    server.write(response(status, upgrade_response(arrived).headers))
+    head = client.read_head()
+    assert (head.line, head.extensions) == (f"HTTP/1.1 {status}", DEFLATE)
+
+
+def test_a_handshake_may_name_its_protocol_twice(relay):
+    client, _ = relay(request=upgrade_request(DEFLATE).setting("Upgrade", "websocket, websocket"))
+    assert client.response.extensions == DEFLATE
+
+
+@pytest.mark.parametrize("length", [b"\x7e\x00\x02", b"\x7f" + bytes(7) + b"\x02"])
+def test_a_length_need_not_be_in_its_shortest_form(relay, length):
+    client, server = relay()
+    server.wire.write(b"\x81" + length + b"hi")
+    client.expect(text("hi"))
+
+
+@pytest.mark.parametrize("body", [b"", b"0\r\n\r\n"])
+def test_a_handshake_that_announces_chunks_is_tunnelled(rig, body):
+    sent = upgrade_request(headers=[("Transfer-Encoding", "chunked")])
+    client, server, arrived = rig.send_request(sent, body)
+    assert server.read(len(body)) == body
+    deliver(*finish_upgrade(client, sent, server, arrived), [text("first")])
 
 
 def test_control_characters_in_cookies_pass_both_ways(rig):
@@ -78,6 +144,25 @@ def test_no_request_follows_a_refused_handshake_of_draft_76(rig):
     assert server.read_to_end() == DRAFT_76_KEY
 
 
+def test_only_a_handshake_of_draft_76_has_an_undeclared_key(rig):
+    stray = [("Sec-WebSocket-Key1", "1 2")]
+    sent = upgrade_request(DEFLATE, headers=stray)
+    client, server, _ = rig.send_request(request(headers=stray), sent)
+    server.write(response("204 No Content"))
+    assert client.read_head().status == 204
+    client, _ = finish_upgrade(client, sent, server, server.read_head())
+    assert client.response.extensions == DEFLATE
+
+
+@pytest.mark.parametrize("ending", [TAIL, TAIL + b"\x00", TAIL + b"\x01\x00\x00\xff\xff\x00"],
+                         ids=["tail_left_on", "flushed_twice", "final_empty_block"])
+def test_a_message_may_end_with_spare_empty_blocks(relay, ending):
+    client, server = relay(DEFLATE)
+    for message in ticks(3):
+        client.send(Frame(TEXT, client.compressed(message).payload + ending, rsv=RSV1))
+        server.expect(message)
+
+
 @pytest.mark.parametrize("offer, options", [
     (f"{DEFLATE}; client_max_window_bits=9", {}),
     (f"{DEFLATE}; client_max_window_bits", {"window_bits": 10}),
@@ -110,6 +195,22 @@ def test_a_libwebsockets_client_gets_no_plain_message(relay, before, after, comp
     client, server = relay(request=request, min_size=100, max_buffer="16k")
     for message in text(""), text("short"), binary(noise(500)), binary(noise(40 * KIB)):
         assert deliver(server, client, [message])[0].compressed == compressed
+
+
+def test_a_java_websocket_server_gets_no_plain_message(start_rig):
+    sent = upgrade_request()
+    client, wire, arrived = start_rig(mode="strip").send_request(sent)
+    answer = upgrade_response(arrived, DEFLATE, [("Server", "TooTallNate Java-WebSocket")])
+    wire.write(answer)
+    server = Peer(wire, "server", arrived, answer)
+    frames = deliver(await_upgrade(client, sent), server, [text("short"), binary(noise(500))])
+    assert all(frame.compressed for frame in frames)
+
+
+def test_max_buffer_keeps_frames_within_nettys_limit(relay):
+    client, server = relay(DEFLATE, max_buffer="60k")
+    frames = deliver(server, client, [binary(prose(60 * KIB) + noise(200 * KIB))])
+    assert frames[0].compressed and all(len(frame.payload) <= 64 * KIB for frame in frames)
 
 
 def test_always_compress_lets_a_stream_of_tiny_messages_shrink(relay):

@@ -160,7 +160,9 @@ static void the_target_and_host_change_as_the_route_says(void **state) {
         {"/feed", "/", "/feed"},      {"/feed", "/a?b", "/feed/a?b"},
         {"/feed/", "/a", "/feed/a"},  {"/feed?key=1", "/", "/feed?key=1"},
         {"?key=1", "/a", "/a?key=1"}, {"/feed?key=1", "/a?b", "/feed/a?key=1&b"},
-        {"/feed", "*", "*"},
+        {"/feed", "*", "*"},          {"/feed", "?b", "/feed?b"},
+        {"/feed", "a", "/feed/a"},    {"/feed", "ws://a/b?c", "/feed/b?c"},
+        {"", "ws://a:1?b", "/?b"},    {"", "ws://a", "/"},
     };
     struct buffer request = {0};
     struct buffer expected = {0};

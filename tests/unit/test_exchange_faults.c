@@ -53,6 +53,9 @@ static void ambiguous_framing_never_reaches_the_server(void **state) {
         POST "A: b\n" CHUNKED,
         POST "A: b\r" CHUNKED,
         POST "\r" CHUNKED,
+        POST "A: b\n\r\n",
+        UPGRADE_REQUEST "Content-Length: 1\n\r\n",
+        UPGRADE_REQUEST "A: b\nC: d\r\n\r\n",
         "POST / HTTP/1.1\r\n " CHUNKED,
         "POST / HTTP/1.0\r\n" CHUNKED,
     };
