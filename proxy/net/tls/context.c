@@ -4,6 +4,7 @@
 #include "net/tls/session.h"
 
 #include <openssl/err.h>
+#include <openssl/kdf.h>
 #include <openssl/x509v3.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -23,7 +24,17 @@ struct tls_context {
     struct identity identities[]; /* connections are made from the first one's holder */
 };
 
+/* OpenSSL lists the algorithms of each kind at their first use, and never again. If memory were
+ * short in the first handshake, every later one would fail. SSL_CTX_new sees to the other kinds. */
+static void list_algorithms(void) {
+#if OPENSSL_VERSION_NUMBER >= 0x30000000
+    EVP_KDF_free(EVP_KDF_fetch(NULL, "HKDF", NULL));
+    EVP_MAC_free(EVP_MAC_fetch(NULL, "HMAC", NULL));
+#endif
+}
+
 static SSL_CTX *new_holder(const struct settings *settings) {
+    list_algorithms();
     SSL_CTX *openssl = SSL_CTX_new(TLS_method());
     if (!openssl)
         return NULL;
@@ -233,7 +244,7 @@ static bool set_up_upstream(struct tls_context *context, const struct settings *
     if (authorities.path && !tls_load_authorities(openssl, authorities, error))
         return false;
     if (!authorities.path && settings->upstream_verify)
-        SSL_CTX_set_default_verify_paths(openssl);
+        tls_load_system_authorities(openssl);
     context->identities[0].path = settings->upstream_cert;
     return !settings->upstream_cert ||
            tls_load_identity(openssl, (struct tls_file){"upstream-cert", settings->upstream_cert},

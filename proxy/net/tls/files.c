@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <openssl/err.h>
+#include <openssl/x509v3.h>
 #include <openssl/pem.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -80,11 +81,30 @@ bool tls_load_identity(SSL_CTX *openssl, struct tls_file certificate, struct tls
     return matches;
 }
 
+/* OpenSSL parses a certificate's extensions at its first use. If memory were short just then, it
+ * would take the certificate for invalid from there on. */
+static void parse_authorities(SSL_CTX *openssl) {
+    STACK_OF(X509_OBJECT) *objects = X509_STORE_get0_objects(SSL_CTX_get_cert_store(openssl));
+    for (int i = 0; i < sk_X509_OBJECT_num(objects); i++) {
+        X509 *certificate = X509_OBJECT_get0_X509(sk_X509_OBJECT_value(objects, i));
+        if (certificate)
+            X509_check_purpose(certificate, -1, 0);
+    }
+    ERR_clear_error();
+}
+
+void tls_load_system_authorities(SSL_CTX *openssl) {
+    SSL_CTX_set_default_verify_paths(openssl);
+    parse_authorities(openssl);
+}
+
 bool tls_load_authorities(SSL_CTX *openssl, struct tls_file authorities, struct buffer *error) {
     if (!is_readable(authorities, error))
         return false;
     bool folder = is_folder(authorities.path);
-    return SSL_CTX_load_verify_locations(openssl, folder ? NULL : authorities.path,
-                                         folder ? authorities.path : NULL) == 1 ||
-           refuse(authorities, "it holds no valid PEM certificate", error);
+    if (SSL_CTX_load_verify_locations(openssl, folder ? NULL : authorities.path,
+                                      folder ? authorities.path : NULL) != 1)
+        return refuse(authorities, "it holds no valid PEM certificate", error);
+    parse_authorities(openssl);
+    return true;
 }

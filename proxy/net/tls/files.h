@@ -17,3 +17,4 @@ bool tls_load_identity(SSL_CTX *openssl, struct tls_file certificate, struct tls
 
 /* The authorities to trust: a file of certificates, or a hashed folder of them. */
 bool tls_load_authorities(SSL_CTX *openssl, struct tls_file authorities, struct buffer *error);
+void tls_load_system_authorities(SSL_CTX *openssl);
