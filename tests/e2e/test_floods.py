@@ -133,7 +133,7 @@ def test_many_bombs_at_once_each_get_1009(start_rig):
     assert_relaying(*rig.connect(DEFLATE))
     for client, server in pairs:
         assert (client.receive_close(), server.receive_close()) == (TOO_BIG, TOO_BIG)
-    rig.proxy.assert_memory_under(MEMORY_BOUND)
+    rig.proxy.assert_memory_under(len(pairs) * 3 * MIB)
 
 
 def test_unfinished_bombs_are_not_all_held_back_at_memory_limit(start_rig):

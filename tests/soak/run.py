@@ -24,7 +24,7 @@ MOST_DELAY = 3
 LIFETIMES = 3
 RELOADS = 30
 REPORTS = 20
-# A connection speaks once in this time on average, and rests when it has not.
+# A connection speaks once in this time on average.
 QUIET_SECONDS = 20
 # From the middle third to the last. A full run replaces 5,000 connections between the two.
 GROWTH_ALLOWED = 0.03
@@ -128,7 +128,7 @@ def main():
     arguments = parse_arguments()
     sys.stdout.reconfigure(line_buffering=True)
     reserve_descriptors(arguments.connections)
-    with tempfile.TemporaryDirectory() as folder, Stage(Path(folder), QUIET_SECONDS) as stage:
+    with tempfile.TemporaryDirectory() as folder, Stage(Path(folder)) as stage:
         try:
             run(stage, arguments.connections, arguments.seconds)
         except (AssertionError, OSError) as fault:

@@ -25,12 +25,16 @@ class Route:
     tls_upstream: bool = False
 
 
+# A connection rests at once or never, so that memory does not depend on the pace of the run.
+RESTING = "idle-release = 200ms"
+
 ROUTES = [
     Route("add", "mode = add"),
+    Route("resting", RESTING),
     Route("forgetful", "context-takeover = off"),
     Route("frames", "mode = add", offer=DEFLATE_FRAME),
     Route("strip", "mode = strip", offer=None, answer=DEFLATE),
-    Route("recompress", "mode = recompress", answer=DEFLATE, tls_upstream=True),
+    Route("recompress", f"mode = recompress\n{RESTING}", answer=DEFLATE, tls_upstream=True),
     Route("zlib", "level = 1"),
     Route("plain", "mode = plain"),
     Route("pass", "mode = pass", answer=DEFLATE),
@@ -46,7 +50,7 @@ CONFIGURATION = """
 admin = 127.0.0.1:0
 workers = 2
 max-connections-per-address = 1000000
-idle-release = {idle_release}s
+idle-release = off
 max-buffer = {max_buffer}
 upstream-ca = {authority}
 [listen plain]
@@ -62,12 +66,11 @@ def route_for(number):
 
 
 class Stage(contextlib.ExitStack):
-    def __init__(self, folder, idle_release):
+    def __init__(self, folder):
         super().__init__()
         self.reloads = 0
         self._threads = self.enter_context(ThreadPoolExecutor(BATCH // 4))
         self._file = folder / "wspress.ini"
-        self._idle_release = idle_release
         self._certificates = Certificates(folder)
         self._context = client_context(self._certificates.root)
         self._upstreams = {
@@ -116,7 +119,7 @@ class Stage(contextlib.ExitStack):
 
     def _configure(self):
         text = CONFIGURATION.format(
-            idle_release=self._idle_release, max_buffer=("1m", "16k")[self.reloads % 2],
+            max_buffer=("1m", "16k")[self.reloads % 2],
             authority=self._certificates.root.certificate, bundle=self._certificates.server.bundle)
         for route in ROUTES:
             text += (f"[route {route.name}]\nmatch-path = /{route.name}\n{route.settings}\n"

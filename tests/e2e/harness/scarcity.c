@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -19,11 +20,13 @@ struct controls {
 
 /* Globals, since malloc takes no context. */
 static struct controls *controls;
+static _Thread_local bool is_exempt __attribute__((tls_model("initial-exec")));
 static struct {
     void *(*malloc)(size_t);
     void *(*calloc)(size_t, size_t);
     void *(*realloc)(void *, size_t);
     void *(*mmap)(void *, size_t, int, int, int, off_t);
+    int (*get_attributes)(pthread_t, pthread_attr_t *);
     bool sought;
 } next;
 
@@ -36,11 +39,12 @@ static void seek_next(void) {
     next.calloc = dlsym(RTLD_NEXT, "calloc");
     next.realloc = dlsym(RTLD_NEXT, "realloc");
     next.mmap = dlsym(RTLD_NEXT, "mmap");
+    next.get_attributes = dlsym(RTLD_NEXT, "pthread_getattr_np");
 }
 
 static bool refuses(void) {
     seek_next();
-    if (!controls)
+    if (!controls || is_exempt)
         return false;
     int64_t number = ++controls->count;
     if (number < controls->first_refused || number > controls->last_refused)
@@ -69,6 +73,17 @@ void *scarce_realloc(void *old, size_t size) {
 
 void *scarce_mmap(void *at, size_t size, int access, int flags, int fd, off_t offset) {
     return refuses() ? MAP_FAILED : next.mmap(at, size, access, flags, fd, offset);
+}
+
+/* A sanitizer calls this for each new thread, and aborts if it fails. */
+int exempt_get_attributes(pthread_t thread, pthread_attr_t *attributes) __asm__("pthread_getattr_np");
+
+int exempt_get_attributes(pthread_t thread, pthread_attr_t *attributes) {
+    seek_next();
+    is_exempt = true;
+    int error = next.get_attributes(thread, attributes);
+    is_exempt = false;
+    return error;
 }
 
 __attribute__((constructor)) static void map_controls(void) {
