@@ -76,7 +76,8 @@ void *scarce_mmap(void *at, size_t size, int access, int flags, int fd, off_t of
 }
 
 /* A sanitizer calls this for each new thread, and aborts if it fails. */
-int exempt_get_attributes(pthread_t thread, pthread_attr_t *attributes) __asm__("pthread_getattr_np");
+int exempt_get_attributes(pthread_t thread,
+                          pthread_attr_t *attributes) __asm__("pthread_getattr_np");
 
 int exempt_get_attributes(pthread_t thread, pthread_attr_t *attributes) {
     seek_next();
