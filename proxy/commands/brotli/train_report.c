@@ -73,8 +73,8 @@ static void explain(const struct figures *figures, struct dictionary_merit merit
                     struct buffer *text) {
     static const char *const openings[] = {
         [MERIT_NONE] = "The dictionary is not worth it: at best, messages come out ",
-        [MERIT_WITHOUT_HISTORY] = "The dictionary is worth it only if connections are short or "
-                                  "must keep no history. Then messages come out ",
+        [MERIT_WITHOUT_HISTORY] = ("The dictionary is worth it only if connections are short or "
+                                   "must keep no history. Then messages come out "),
         [MERIT_ALWAYS] = "The dictionary is worth it: messages come out ",
     };
     buffer_append_text(text, openings[merit.kind]);

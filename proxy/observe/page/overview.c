@@ -131,7 +131,7 @@ void overview_write(const struct readings *readings, const char *filter, uint64_
                  (long long)readings->started_at, (int)getpid(), boolean(readings->draining));
     append_totals(out, readings->server.metrics);
     struct listing listing = {
-        .census = {next_worker, count},
+        .census = {.next_worker = next_worker, .count = count},
         .filter = filter,
         .selected = selected,
         .share = size_max(1, LISTED_MAX / readings->server.worker_count),

@@ -117,8 +117,8 @@ static const char *const examples[] = {
 
     "upstream = original\nadmin = :9090\nadmin-token = 0123456789abcdef\n",
 
-    "upstream = https://a.test\nhost = b.test:1\nupstream-name = b.test\nuser = a:b\n"
-    "trusted-proxies = 192.0.2.0/24, 2001:db8::/32\nrecord = a.har\nidle-timeout = 1.5h\n",
+    ("upstream = https://a.test\nhost = b.test:1\nupstream-name = b.test\nuser = a:b\n"
+     "trusted-proxies = 192.0.2.0/24, 2001:db8::/32\nrecord = a.har\nidle-timeout = 1.5h\n"),
 };
 
 static void seed(struct corpus *corpus) {
