@@ -13,6 +13,13 @@ static struct bytes take_word(struct bytes *line) {
     return word;
 }
 
+/* In capitals, so that no server takes it for something else. Empty if it is unknown. */
+static struct bytes proper_version(struct bytes word) {
+    if (bytes_match(word, "HTTP/1.1"))
+        return BYTES("HTTP/1.1");
+    return bytes_match(word, "HTTP/1.0") ? BYTES("HTTP/1.0") : BYTES("");
+}
+
 /* Spare spaces are overlooked (RFC 9112 3), and so is the empty target that some clients make of a
  * URL without a path. */
 static bool read_start_line(struct request *request) {
@@ -21,13 +28,12 @@ static bool read_start_line(struct request *request) {
     bool no_target = bytes_contain(head_start_line(&request->head), "  HTTP/") &&
                      bytes_start_with(line, "HTTP/");
     request->target = no_target ? BYTES("/") : take_word(&line);
-    request->version = take_word(&line);
+    request->version = proper_version(take_word(&line));
     for (size_t i = 0; i < request->target.length; i++) {
         if (request->target.data[i] < ' ' || request->target.data[i] == 0x7f)
             return false;
     }
-    return is_token(request->method) && line.length == 0 &&
-           (bytes_equal(request->version, "HTTP/1.1") || bytes_equal(request->version, "HTTP/1.0"));
+    return is_token(request->method) && line.length == 0 && request->version.length > 0;
 }
 
 bool request_may_follow(const struct head *head) {

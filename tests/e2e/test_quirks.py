@@ -21,13 +21,14 @@ PRAGMA = ("Pragma", "no-cache")
 @pytest.mark.parametrize("line, forwarded", [
     (b"GET  HTTP/1.1", "/"),
     (b"GET  /feed   HTTP/1.1 ", "/feed"),
+    (b"GET /feed http/1.1", "/feed"),
     (b"GET ?token=1 HTTP/1.1", "?token=1"),
     (b"GET wss://app.test/feed HTTP/1.1", "wss://app.test/feed"),
 ])
 def test_a_sloppy_request_line_is_understood(rig, line, forwarded):
     sent = upgrade_request(DEFLATE)
     client, server, arrived = rig.send_request(line + b"\r\n" + sent.encode().split(b"\r\n", 1)[1])
-    assert arrived.target == forwarded
+    assert arrived.line == f"GET {forwarded} HTTP/1.1"
     client, server = finish_upgrade(client, sent, server, arrived)
     assert client.response.extensions == DEFLATE
 

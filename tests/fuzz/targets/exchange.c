@@ -162,6 +162,12 @@ static const char *const talks[] = {
     "POST /a?b HTTP/1.1\r\nHost: a\r\n" CHUNKS "HEAD / HTTP/1.0\n\n" INPUT_DIVIDER
     "HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 200 OK\r\n" CHUNKS "HTTP/1.0 304\r\n\r\n",
 
+    "GET ws://a:1/b?c http/1.1\r\nUpgrade: websocket\r\nSec-WebSocket-Version: "
+    "13\n\r\n\r\n" INPUT_DIVIDER "HTTP/1.1 101: Yes\r\n\r\n\r\n",
+
+    "GET ?a HTTP/1.1\r\nUpgrade: WebSocket\r\nSec-WebSocket-Key1: 1 2\r\n\r\n12345678" INPUT_DIVIDER
+    "HTTP/1.1 403 No\r\nContent-Length: 0\r\n\r\n",
+
     "PUT / HTTP/1.1\r\nContent-Length: 3\r\n\r\noneCONNECT a:1 HTTP/1.1\r\n\r\n" INPUT_DIVIDER
     "HTTP/1.1 404 No\r\nContent-Length: 2\r\n\r\nnoHTTP/1.1 200 OK\r\n\r\n",
 };
