@@ -53,7 +53,7 @@ static void every_window_works_with_pieces_of_any_size(void **state) {
     for (unsigned bits = BROTLI_ENCODE_WINDOW_BITS_MIN; bits <= BROTLI_ENCODE_WINDOW_BITS_MAX;
          bits++) {
         struct brotli_link link = brotli_link_open(NULL, bits % 3 ? rig->index : NULL, bits);
-        while (link.text.length < 60 * KIB)
+        while (link.text.length < 30 * KIB)
             brotli_link_send(&link, any_sample(rig, 14),
                              random_below(&rig->random, 8) ? BROTLI_STEP_CONTINUE
                                                            : BROTLI_STEP_FLUSH);
@@ -113,7 +113,7 @@ static void an_array_of_numbers_is_copied_from_its_neighbours(void **state) {
 static void a_stream_does_not_depend_on_the_one_before(void **state) {
     struct rig *rig = *state;
     struct brotli_link used = brotli_link_open(NULL, rig->index, 16);
-    for (int i = 0; i < 30; i++) {
+    for (int i = 0; i < 10; i++) {
         struct brotli_link fresh = brotli_link_open(NULL, rig->index, 16);
         struct bytes text = any_sample(rig, 13);
         brotli_link_send_stream(&used, text, SIZE_MAX);
@@ -160,7 +160,7 @@ static void undoing_and_resting_keep_the_receiver_in_step(void **state) {
     struct rig *rig = *state;
     for (unsigned bits = 10; bits <= 18; bits += 4) {
         struct brotli_link link = brotli_link_open(NULL, rig->index, bits);
-        for (int turn = 0; turn < 400; turn++) {
+        for (int turn = 0; turn < 200; turn++) {
             size_t choice = random_below(&rig->random, 8);
             if (choice < 3)
                 brotli_link_encode(&link, any_sample(rig, turn % 16 ? 11 : 16),

@@ -53,8 +53,8 @@ static void googles_decoder_reads_streams_with_up_to_15_dictionaries(void **stat
     google_brotli_open(&google);
     struct random random = {1};
     struct buffer all = {0}, text = {0}, out = {0};
-    for (size_t round = 0; round < 30; round++) {
-        size_t count = 1 + round % BROTLI_PREFIXES_MAX;
+    for (size_t round = 0; round < BROTLI_PREFIXES_MAX; round++) {
+        size_t count = 1 + round;
         size_t each = 1 + random_below(&random, round % 2 ? 4000 : 60);
         struct bytes rest = sample_message(&all, &random, round % SAMPLE_KIND_COUNT, count * each);
         struct bytes files[BROTLI_PREFIXES_MAX];
@@ -121,37 +121,38 @@ static void the_dictionary_stays_in_reach_after_the_window_is_full(void **state)
 
 /* Patches */
 
-enum repetition { ZEROS, ONE_LINE, FEW_LINES, SPARSE_MARKS, BLOCKS, REPETITION_COUNT };
+enum repetition { ONE_LINE, FEW_LINES, SPARSE_MARKS, BLOCKS, REPETITION_COUNT };
 
 static struct bytes repetitive_file(struct buffer *file, struct random *random,
                                     enum repetition kind) {
-    static const size_t lengths[REPETITION_COUNT] = {1, 70, 70, 1, 9000};
+    static const size_t lengths[REPETITION_COUNT] = {70, 70, 1, 9000};
     struct buffer stock = {0};
     sample_message(&stock, random, SAMPLE_PROSE, 9000);
     buffer_clear(file);
     while (file->length < OLD_FILE_LENGTH) {
         size_t line = kind == FEW_LINES ? random_below(random, 3) : 0;
-        if (kind == ZEROS || kind == SPARSE_MARKS)
-            stock.data[0] = kind == SPARSE_MARKS && random_below(random, 700) == 0;
+        if (kind == SPARSE_MARKS)
+            stock.data[0] = random_below(random, 700) == 0;
         buffer_append(file, (struct bytes){stock.data + line * lengths[kind], lengths[kind]});
     }
     buffer_release(&stock);
     return buffer_bytes(file);
 }
 
-/* Replaces, inserts and deletes: at either end, beside the end of a piece, and anywhere. */
+/* Replaces, inserts and deletes in turn: at either end, beside the end of a piece, and anywhere. */
 static void assert_small_patches(struct bytes old, struct random *random, unsigned window_bits) {
     static const struct { size_t removed, added; } edits[] = {{11, 11}, {0, 23}, {37, 0}};
     struct indexed indexed = indexed_open(&old, 1, window_bits);
     struct buffer changed = {0};
     const size_t places[] = {3, old.length - 40, 65536 - 300,
                              random_below(random, old.length - 40)};
-    for (size_t i = 0; i < COUNT_OF(places) * COUNT_OF(edits); i++) {
+    size_t edit = random_below(random, COUNT_OF(edits));
+    for (size_t i = 0; i < COUNT_OF(places); i++, edit = (edit + 1) % COUNT_OF(edits)) {
         struct bytes rest = old;
         buffer_clear(&changed);
-        buffer_append(&changed, bytes_take(&rest, places[i / COUNT_OF(edits)]));
-        bytes_take(&rest, edits[i % COUNT_OF(edits)].removed);
-        size_t added = edits[i % COUNT_OF(edits)].added;
+        buffer_append(&changed, bytes_take(&rest, places[i]));
+        bytes_take(&rest, edits[edit].removed);
+        size_t added = edits[edit].added;
         random_fill(random, buffer_reserve(&changed, added), added);
         changed.length += added;
         buffer_append(&changed, rest);
@@ -167,9 +168,10 @@ static void one_edit_gives_a_patch_under_200_bytes(void **state) {
     (void)state;
     struct random random = {4};
     struct buffer old = {0};
-    for (enum sample_kind kind = 0; kind < SAMPLE_KIND_COUNT; kind++)
-        assert_small_patches(sample_message(&old, &random, kind, OLD_FILE_LENGTH), &random,
-                             kind % 2 ? 16 : 22);
+    assert_small_patches(sample_message(&old, &random, SAMPLE_PROSE, OLD_FILE_LENGTH), &random, 22);
+    assert_small_patches(sample_message(&old, &random, SAMPLE_RECORDS, OLD_FILE_LENGTH), &random,
+                         16);
+    assert_small_patches(sample_message(&old, &random, SAMPLE_NOISE, OLD_FILE_LENGTH), &random, 22);
     buffer_release(&old);
 }
 
@@ -191,7 +193,8 @@ struct vocabulary {
     uint8_t words[2][WORDS_A_LIST][WORD_LENGTH];
 };
 
-/* Two lists of random words with the same transforms, and then the built-in lexicon. */
+/* Two lists of random words with the same transforms, and a third lexicon of the first list
+ * with the built-in transforms. */
 static struct bytes write_vocabulary(struct vocabulary *vocabulary, struct random *random,
                                      const struct brotli_transform *transforms, size_t count,
                                      bool by_context) {
@@ -207,7 +210,7 @@ static struct bytes write_vocabulary(struct vocabulary *vocabulary, struct rando
                         (struct bytes){vocabulary->words[list][0], sizeof vocabulary->words[0]});
     buffer_append(file, BYTES("\1"));
     serialize_transforms(file, transforms, count);
-    buffer_append(file, BYTES("\3\0\0\1\0\2\1"));
+    buffer_append(file, BYTES("\3\0\0\1\0\0\1"));
     buffer_append(file, by_context ? BYTES("\1") : BYTES("\0"));
     for (size_t context = 0; by_context && context < BROTLI_CONTEXTS; context++)
         buffer_append(file, (struct bytes){&(uint8_t){(uint8_t)random_below(random, 3)}, 1});

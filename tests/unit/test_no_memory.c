@@ -1,9 +1,10 @@
 /* Fails each allocation in turn. The linker sends this program's allocations here. */
 #include "codec/brotli/container/reader.h"
 #include "codec/brotli/decode/decoder.h"
+#include "codec/brotli/encode/encoder.h"
 #include "commands/traffic/training.h"
 #include "support/brotli_library.h"
-#include "support/brotli_link.h"
+#include "support/brotli_reading.h"
 #include "support/brotli_writing.h"
 #include "support/container_making.h"
 #include "support/pipe_rig.h"
@@ -377,7 +378,7 @@ static void attempt_encoding(const void *scenario) {
 static void the_brotli_encoder_fails_cleanly_and_can_go_on(void **state) {
     (void)state;
     struct packed_text packed = {0};
-    serialize_sample(&packed.dictionary);
+    sample_message(&packed.dictionary, &(struct random){2}, SAMPLE_JSON, 600);
     sample_message(&packed.text, &(struct random){1}, SAMPLE_JSON, 6000);
     fail_each_allocation(attempt_encoding, &packed);
     buffer_release(&packed.dictionary);

@@ -56,9 +56,13 @@ static size_t write_body(const struct brotli_transform *transform, struct bytes 
 }
 
 /* The other built-in operations are so seldom of use that they would only slow every search. */
-static bool is_worth_indexing(const struct word_index *words, enum brotli_operation operation) {
-    return words->dictionary->custom_lexicons || operation <= BROTLI_OMIT_LAST_1 ||
-           operation == BROTLI_FERMENT_FIRST || operation == BROTLI_FERMENT_ALL;
+static bool is_worth_indexing(const struct brotli_lexicon *lexicon,
+                              enum brotli_operation operation) {
+    const struct brotli_lexicon built_in = brotli_built_in_lexicon();
+    bool custom = lexicon->words.data != built_in.words.data ||
+                  lexicon->transforms.triplets != built_in.transforms.triplets;
+    return custom || operation <= BROTLI_OMIT_LAST_1 || operation == BROTLI_FERMENT_FIRST ||
+           operation == BROTLI_FERMENT_ALL;
 }
 
 /* Returns whether transform `id` is the first with its operation. */
@@ -85,7 +89,7 @@ static size_t choose_operations(const struct word_index *words) {
                 continue;
             transforms[id].transform = brotli_transform_at(&lexicon->transforms, id);
             enum brotli_operation operation = transforms[id].transform.operation;
-            if (!link_transform(transforms, id) || !is_worth_indexing(words, operation))
+            if (!link_transform(transforms, id) || !is_worth_indexing(lexicon, operation))
                 continue;
             size_t more = 0;
             for (size_t length = BROTLI_WORD_MIN; length <= BROTLI_WORD_MAX; length++)
