@@ -8,4 +8,5 @@ struct agreement {
     struct codec_terms send;
     struct codec_terms receive;
     struct quirks quirks;
+    bool compresses_control; /* the peer does so, though RFC 7692 6.1 forbids it */
 };

@@ -3,6 +3,7 @@
 #include "handshake/deflate_frame.h"
 #include "handshake/permessage_brotli.h"
 #include "handshake/permessage_deflate.h"
+#include "handshake/recognition.h"
 #include "handshake/shared_brotli.h"
 
 /* An extension that the proxy speaks. */
@@ -80,42 +81,6 @@ void negotiate_offer(const struct policy *policy, const struct head *request,
     }
 }
 
-/* Safari, and whatever else uses Apple's network stack. Chrome names AppleWebKit too. */
-static bool is_apple(const struct head *request) {
-    struct bytes agent = head_value(request, "User-Agent");
-    return (bytes_contain(agent, "AppleWebKit") || bytes_contain(agent, "CFNetwork")) &&
-           !bytes_contain(agent, "Chrome");
-}
-
-/* These libraries lose track of a compressed message when a ping or a pong comes between its
- * fragments. `product` is a User-Agent or a Server field. */
-static bool trips_on_control_frames(struct bytes product) {
-    return bytes_contain(product, "aiohttp") || bytes_contain(product, "Tornado") ||
-           bytes_contain(product, "hypercorn") || bytes_contain(product, "Jetty");
-}
-
-/* Its client begins its fields with Pragma, and has no User-Agent unless its application adds one.
- * A wrong guess costs a few bytes on each message that does not shrink. */
-static bool may_be_libwebsockets(const struct head *request) {
-    struct bytes fields = head_fields(request);
-    struct field first;
-    if (head_next_field(&fields, &first) && bytes_match(first.name, "Pragma"))
-        return true;
-    return head_value(request, "Pragma").length > 0 &&
-           head_value(request, "User-Agent").length == 0;
-}
-
-static void note_quirks(const struct head *request, const struct head *response,
-                        struct plan *plan) {
-    struct quirks *client = &plan->client.quirks;
-    client->compressed_only = may_be_libwebsockets(request);
-    client->unbroken_compressed_only = trips_on_control_frames(head_value(request, "User-Agent"));
-    struct quirks *upstream = &plan->upstream.quirks;
-    struct bytes server = head_value(response, "Server");
-    upstream->compressed_only = bytes_contain(server, "Java-WebSocket"); /* it names no version */
-    upstream->unbroken_compressed_only = trips_on_control_frames(server);
-}
-
 static void answer_client(const struct policy *policy, const struct head *request,
                           struct plan *plan) {
     struct codec_list codecs = policy->client_codecs;
@@ -128,12 +93,6 @@ static void answer_client(const struct policy *policy, const struct head *reques
             break;
         if (known->kind == CODEC_SHARED_BROTLI)
             codecs = with_fallback(codecs);
-    }
-    if (plan->client.receive.kind == CODEC_DEFLATE && is_apple(request)) {
-        /* Safari 15 fails on compressed fragments, and ignores limits on its own compression. */
-        plan->client.quirks.whole_compressed_only = true;
-        plan->client.receive.takeover = true;
-        plan->client.receive.window_bits = WINDOW_BITS_MAX;
     }
 }
 
@@ -190,6 +149,7 @@ const char *negotiate_answer(const struct policy *policy, const struct head *req
         describe_tunnel(policy, response, plan);
     else if (compresses_client(policy->mode))
         answer_client(policy, request, plan);
-    note_quirks(request, response, plan);
+    recognise_client(request, &plan->client);
+    recognise_server(response, &plan->upstream);
     return NULL;
 }

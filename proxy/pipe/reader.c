@@ -3,6 +3,18 @@
 #include "ws/close.h"
 #include "ws/mask.h"
 
+/* Such a frame shares the messages' history, so it cannot stand within one. */
+static bool may_be_compressed_control(const struct reader *reader) {
+    return reader->compresses_control && opcode_is_control(reader->frames.header.opcode) &&
+           reader->message_opcode == OPCODE_CONTINUATION;
+}
+
+static enum failure check_as_if_plain(const struct reader *reader) {
+    struct frame_header plain = reader->frames.header;
+    plain.reserved &= ~FRAME_RSV1;
+    return frame_check(&plain, reader->from_client, false);
+}
+
 static enum failure begin_frame(struct reader *reader) {
     const struct frame_header *header = &reader->frames.header;
     buffer_clear(&reader->control);
@@ -10,6 +22,8 @@ static enum failure begin_frame(struct reader *reader) {
         header->opcode != OPCODE_CONTINUATION || codec_is_per_frame(reader->terms.kind);
     enum failure failure =
         frame_check(header, reader->from_client, reader->terms.kind != CODEC_NONE && has_own_bit);
+    if (failure == FAILURE_RESERVED_BIT && may_be_compressed_control(reader))
+        return check_as_if_plain(reader);
     if (failure || opcode_is_control(header->opcode))
         return failure;
     if (has_own_bit)
@@ -44,6 +58,35 @@ static enum failure check_close(const struct reader *reader, struct bytes payloa
     return is_text || !reader->tuning->check_utf8 ? FAILURE_NONE : FAILURE_UTF8;
 }
 
+static enum failure failure_of(enum decode_result result) {
+    if (result == DECODE_NO_MEMORY)
+        return FAILURE_NO_MEMORY;
+    return result == DECODE_CORRUPT ? FAILURE_COMPRESSED_DATA : FAILURE_NONE;
+}
+
+static enum failure make_decoder(struct reader *reader) {
+    if (reader->terms.kind == CODEC_SHARED_BROTLI && !reader->terms.dictionary)
+        return FAILURE_UNKNOWN_DICTIONARY;
+    reader->decoder = codec_new_decoder(reader->shared->codecs, reader->terms);
+    return reader->decoder ? FAILURE_NONE : FAILURE_NO_MEMORY;
+}
+
+static enum failure inflate_control(struct reader *reader, struct bytes *payload) {
+    enum failure failure = reader->decoder ? FAILURE_NONE : make_decoder(reader);
+    if (failure)
+        return failure;
+    struct buffer *decoded = &reader->shared->decoded;
+    enum decode_result result = DECODE_FULL;
+    buffer_clear(decoded);
+    while (result == DECODE_FULL && decoded->length <= CONTROL_PAYLOAD_MAX)
+        result = reader->decoder->methods->decode(reader->decoder, payload, true, decoded,
+                                                  CONTROL_PAYLOAD_MAX + 1);
+    if (decoded->length > CONTROL_PAYLOAD_MAX)
+        return FAILURE_CONTROL_FRAME;
+    *payload = buffer_bytes(decoded);
+    return failure_of(result);
+}
+
 static int read_control(struct reader *reader, struct bytes *in, struct piece *piece) {
     struct splitter *frames = &reader->frames;
     struct bytes payload = peek_payload(reader, *in);
@@ -57,19 +100,15 @@ static int read_control(struct reader *reader, struct bytes *in, struct piece *p
         payload = buffer_bytes(&reader->control);
     }
     enum opcode opcode = frames->header.opcode;
-    enum failure failure = opcode == OPCODE_CLOSE ? check_close(reader, payload) : FAILURE_NONE;
+    enum failure failure =
+        frames->header.reserved ? inflate_control(reader, &payload) : FAILURE_NONE;
+    if (!failure && opcode == OPCODE_CLOSE)
+        failure = check_close(reader, payload);
     if (failure)
         return -(int)failure;
     frames->in_frame = false;
     *piece = (struct piece){payload, 0, opcode, true};
     return READER_PIECE;
-}
-
-static enum failure make_decoder(struct reader *reader) {
-    if (reader->terms.kind == CODEC_SHARED_BROTLI && !reader->terms.dictionary)
-        return FAILURE_UNKNOWN_DICTIONARY;
-    reader->decoder = codec_new_decoder(reader->shared->codecs, reader->terms);
-    return reader->decoder ? FAILURE_NONE : FAILURE_NO_MEMORY;
 }
 
 static enum failure inflate_payload(struct reader *reader, struct bytes *in, struct piece *piece) {
@@ -86,8 +125,8 @@ static enum failure inflate_payload(struct reader *reader, struct bytes *in, str
     buffer_clear(decoded);
     enum decode_result result =
         reader->decoder->methods->decode(reader->decoder, &rest, last, decoded, PIECE_MAX);
-    if (result == DECODE_CORRUPT || result == DECODE_NO_MEMORY)
-        return result == DECODE_CORRUPT ? FAILURE_COMPRESSED_DATA : FAILURE_NO_MEMORY;
+    if (failure_of(result))
+        return failure_of(result);
 
     splitter_advance(frames, in, payload.length - rest.length);
     reader->decoder_full = result == DECODE_FULL;

@@ -7,12 +7,13 @@
 #include "ws/splitter.h"
 #include "ws/utf8.h"
 
-/* The owner sets the first four members and zeroes the rest. */
+/* The owner sets the first five members and zeroes the rest. */
 struct reader {
     struct pipe_shared *shared;
     const struct pipe_tuning *tuning;
     struct codec_terms terms;
     bool from_client;
+    bool compresses_control;
 
     bool compressed;
     bool decoder_full;          /* it has more to give, even without input */

@@ -4,7 +4,7 @@ import pytest
 
 from harness import KIB
 from harness.deflate import DEFLATE, TAIL, Deflater
-from harness.frames import RSV1, TEXT, Frame, binary, text
+from harness.frames import RSV1, TEXT, Frame, binary, close, ping, pong, text
 from harness.heads import request, response, upgrade_request, upgrade_response
 from harness.peer import Peer, deliver
 from harness.rig import await_upgrade, error_line, finish_upgrade
@@ -220,3 +220,21 @@ def test_always_compress_lets_a_stream_of_tiny_messages_shrink(relay):
     server.send(*messages)
     frames = client.receive_frames(len(messages))
     assert sum(len(frame.payload) for frame in frames) < 19 * len(messages) / 2
+
+
+STARSCREAM = f"{DEFLATE}; client_max_window_bits; server_max_window_bits=15"
+
+
+def test_starscream_may_compress_its_control_frames(relay):
+    client, server = relay(STARSCREAM)
+    frames = [text("are you there"), pong(b"are you there"), ping(b""), text("are you there"),
+              close(1000, b"bye")]
+    client.send(*map(client.compressed, frames))
+    server.expect(*frames)
+
+
+@pytest.mark.parametrize("offer, size", [(DEFLATE, 5), (STARSCREAM, 126)])
+def test_any_other_compressed_pong_is_a_fault(relay, offer, size):
+    client, server = relay(offer)
+    client.send(client.compressed(pong(b"a" * size)))
+    assert server.receive_close() == client.receive_close() == 1002

@@ -172,6 +172,7 @@ static void start_pipe(struct leg *from, const struct agreement *source,
         .from = source->receive,
         .to = sink->send,
         .quirks = sink->quirks,
+        .from_compresses_control = source->compresses_control,
     };
     pipe_init(&from->pipe, relay->worker->pipes, &relay->settings->tuning, &plan);
     from->extensions = copy_for_log(buffer_bytes(answer));

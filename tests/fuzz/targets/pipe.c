@@ -45,7 +45,8 @@ static struct pipe_plan plan_of(struct rig *rig, const struct choices *choices) 
                               choices->verbatim % 4 == 1,
                               terms_of(rig, choices->from),
                               terms_of(rig, choices->to),
-                              {choices->quirks & 1, choices->quirks & 2, choices->quirks & 4}};
+                              {choices->quirks & 1, choices->quirks & 2, choices->quirks & 4},
+                              choices->from_client / 2 % 2};
 }
 
 static struct pipe_tuning tuning_of(const struct choices *choices) {
@@ -61,7 +62,8 @@ static struct pipe_tuning tuning_of(const struct choices *choices) {
 /* Takes all of `frames` through a new pipe toward a plain leg. */
 static struct outcome decode(struct rig *rig, struct bytes frames, struct codec_terms terms,
                              struct pipe_tuning tuning) {
-    rig->plan = (struct pipe_plan){rig->plan.from_client, .from = terms, .to = PLAIN};
+    rig->plan = (struct pipe_plan){rig->plan.from_client, .from = terms, .to = PLAIN,
+                                   .from_compresses_control = rig->plan.from_compresses_control};
     rig->tuning = tuning;
     rig_restart(rig);
     struct outcome outcome = {.failure = rig_feed(rig, frames)};
