@@ -144,7 +144,7 @@ static void peers_that_honour_no_context_takeover_end_up_with_no_memory(void **s
 static void converse(struct rig *rig, struct decoder *decoder, int used, size_t total) {
     struct random random = {1};
     struct deflater peer;
-    deflater_open(&peer, (struct codec_terms){CODEC_DEFLATE, (uint8_t)used, true});
+    deflater_open(&peer, (struct codec_terms){CODEC_DEFLATE, (uint8_t)used, .takeover = true});
     for (size_t sent = 0; sent < total; sent += 500) {
         struct bytes message = sample_message(&rig->in, &random, SAMPLE_JSON, 500);
         expect_message(decoder, deflater_pack(&peer, message), UNCUT, 300, message);
@@ -156,7 +156,7 @@ static void converse(struct rig *rig, struct decoder *decoder, int used, size_t 
 
 static void expect_kept_at_rest(void **state, int agreed, int used, size_t total, size_t kept) {
     struct rig *rig = *state;
-    struct codec_terms terms = {CODEC_DEFLATE, (uint8_t)agreed, true};
+    struct codec_terms terms = {CODEC_DEFLATE, (uint8_t)agreed, .takeover = true};
     struct decoder *decoder = new_decoder(state, terms);
     converse(rig, decoder, used, total);
     decoder->methods->rest(decoder);
