@@ -20,6 +20,9 @@ enum {
     BLOCKS_PER_SLAB = 64,
     /* zlib's largest request is 64 KiB. A block above this gets a mapping to itself. */
     MOST_PAGES = 32,
+    /* A block that is stretched this far is being filled, and a fault for each small page would
+     * cost more than the filling. */
+    HUGE_PAGES_FROM = 4 * 1024 * 1024,
 };
 
 /* The blocks of one size. Spare ones are listed apart, as a link inside would keep a page. */
@@ -111,6 +114,18 @@ void *pool_take(struct pool *pool, size_t size) {
     if (block)
         atomic_fetch_add_explicit(&pool->in_use, size, memory_order_relaxed);
     return block;
+}
+
+void *pool_stretch(struct pool *pool, void *block, size_t size, size_t larger) {
+    if (pages_for(pool, size) <= MOST_PAGES)
+        return NULL;
+    void *stretched = mremap(block, size, larger, MREMAP_MAYMOVE);
+    if (stretched == MAP_FAILED)
+        return NULL;
+    if (larger >= HUGE_PAGES_FROM)
+        madvise(stretched, larger, MADV_HUGEPAGE);
+    atomic_fetch_add_explicit(&pool->in_use, larger - size, memory_order_relaxed);
+    return stretched;
 }
 
 void pool_give(struct pool *pool, void *block, size_t size) {

@@ -2,7 +2,9 @@
 
 import os
 import pty
+import re
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -89,6 +91,19 @@ def test_limits_end_a_stream_that_passes_them():
     output, (line,) = attempt("decode", "--max-message", MIB - 1, given=stream, status=1)
     assert len(output) < MIB and "--max-message" in line
     assert "--memory-limit" in complaint("decode", "--memory-limit=256k", given=stream)
+
+
+def test_a_growing_window_is_never_held_twice():
+    size = 17 * MIB
+    stream = brotli("encode", "--window-bits=30", given=bytes(size))
+    with start("decode") as child:
+        child.stdin.write(stream)
+        child.stdin.flush()
+        assert child.stdout.read(size) == bytes(size)
+        status = Path(f"/proc/{child.pid}/status").read_text()
+        finish(child)
+    peak, resident = (int(kib) * KIB for kib in re.findall(r"Vm(?:HWM|RSS):\s*(\d+)", status))
+    assert peak - resident < 4 * MIB
 
 
 def test_a_full_output_is_an_error():

@@ -88,6 +88,25 @@ static void pool_blocks_are_apart_counted_and_zero_when_used_again(void **state)
     pool_free(pool);
 }
 
+static void only_a_large_block_stretches_and_it_keeps_its_bytes(void **state) {
+    (void)state;
+    enum { SMALL = 64 * 1024, LARGE = 3 * 1024 * 1024 + 1, LARGER = 3 * LARGE };
+    struct pool *pool = pool_new();
+    uint8_t *block = pool_take(pool, SMALL);
+    assert_null(pool_stretch(pool, block, SMALL, LARGE));
+    pool_give(pool, block, SMALL);
+
+    block = pool_take(pool, LARGE);
+    block[LARGE - 1] = 1;
+    assert_null(pool_stretch(pool, block, LARGE, SIZE_MAX - LARGE));
+    block = pool_stretch(pool, block, LARGE, LARGER);
+    assert_int_equal(block[LARGE - 1], 1);
+    assert_int_equal(block[LARGE] | block[LARGER - 1], 0);
+    assert_int_equal(pool_in_use(pool), LARGER);
+    pool_give(pool, block, LARGER);
+    pool_free(pool);
+}
+
 static bool is_resident(void *page) {
     unsigned char flags = 0;
     assert_int_equal(mincore(page, 1, &flags), 0);
@@ -127,6 +146,7 @@ int main(void) {
         cmocka_unit_test(printing_fits_at_every_fill_of_a_buffer),
         cmocka_unit_test(an_impossible_size_fails_until_the_buffer_is_cleared),
         cmocka_unit_test(pool_blocks_are_apart_counted_and_zero_when_used_again),
+        cmocka_unit_test(only_a_large_block_stretches_and_it_keeps_its_bytes),
         cmocka_unit_test(a_block_that_is_given_back_leaves_memory),
         cmocka_unit_test(every_failure_has_its_own_label_and_fits_a_close_frame),
     };

@@ -28,6 +28,19 @@ static enum step move(struct ring *ring, struct allowance *allowance, size_t cap
     return STEP_DONE;
 }
 
+/* A large ring whose bytes are in order grows where it is, so it is never held twice. */
+static enum step grow(struct ring *ring, struct allowance *allowance, size_t growth) {
+    size_t capacity = ring->capacity + growth;
+    void *block =
+        ring->wrapped ? NULL : pool_stretch(allowance->pool, ring->data, ring->capacity, capacity);
+    if (!block)
+        return move(ring, allowance, capacity);
+    allowance->spare -= growth;
+    ring->data = block;
+    ring->capacity = capacity;
+    return STEP_DONE;
+}
+
 static uint64_t next_capacity(const struct ring *ring, size_t expected) {
     uint64_t held = ring->capacity;
     uint64_t believed = held * BELIEVED_GROWTH;
@@ -53,7 +66,7 @@ enum step brotli_ring_open(struct ring *ring, struct allowance *allowance, size_
     /* Near the limit, something is left for the next meta-block's codes. */
     if (growth > allowance->spare)
         growth = allowance->spare - allowance->spare / 8;
-    return growth > 0 ? move(ring, allowance, ring->capacity + growth) : FAULT_MEMORY_LIMIT;
+    return growth > 0 ? grow(ring, allowance, growth) : FAULT_MEMORY_LIMIT;
 }
 
 void brotli_ring_copy_exactly(const struct ring *ring, uint8_t *at, size_t distance, size_t count) {
