@@ -213,6 +213,21 @@ def test_names_stay_text():
     assert r"\x1b[2J\x0a\xff" in complaint("unpack", "-", OUT, given=container(resource(name)))
 
 
+def test_a_kept_decoder_may_be_interrupted_within_a_meta_block():
+    # One uncompressed meta-block of nine bytes.
+    stream = b"\x80\x00\x10id\x01xhello\x03"
+
+    def parts(first_size):
+        return container(sized(b"\x01\x02\x04" + stream[:7]),
+                         sized(bytes([3, 1, first_size, 0]) + stream[7:9]),
+                         sized(bytes([5, 1, 5 - first_size, 0]) + stream[9:]))
+
+    assert "more than its stated size" in complaint("unpack", "-", OUT, given=parts(1))
+    assert "less than its stated size" in complaint("unpack", "-", OUT, given=parts(3))
+    brotli("unpack", "--max-message=9", "-", OUT, given=parts(2))
+    assert tree(OUT) == {"x": b"hello"}
+
+
 def test_the_patch_type_is_refused_by_name():
     given = container(resource(b"a"), sized(b"\x02\x03\x00\x01\x08\x0c\x00\x06"))
     assert "patch type" in complaint("list", "-", given=given)

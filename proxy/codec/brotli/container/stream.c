@@ -100,7 +100,7 @@ static enum container_step judge(struct container *container, struct stream *str
         refuse_stream(container, stream, status);
         return give_up(container, stream);
     }
-    if (status == BROTLI_FULL && stream->given == chunk->size)
+    if (stream->given > chunk->size)
         fault = "decodes to more than its stated size";
     else if (status == BROTLI_FULL || (status != BROTLI_ENDED && stream->taken < chunk->stored))
         return CONTAINER_MORE;
@@ -132,12 +132,16 @@ enum container_step stream_read(struct container *container, struct stream *stre
                         chunk->stored - stream->taken, &in))
         return give_up(container, stream);
     size_t offered = in.length, before = out->length;
-    size_t room = left < CONTAINER_PIECE ? (size_t)left : CONTAINER_PIECE;
+    /* A chunk may stop within a meta-block. Only a byte of room to spare tells a decoder that waits
+     * for the next chunk from one that has more to give. */
+    size_t room = left < CONTAINER_PIECE ? (size_t)left + 1 : CONTAINER_PIECE;
     enum brotli_status status = stream->decoder ? brotli_decode(stream->decoder, &in, out, room)
                                                 : copy(chunk, stream, &in, out);
     size_t taken = offered - in.length, given = out->length - before;
     stream->taken += taken;
     stream->given += given;
+    given = given > left ? (size_t)left : given;
+    out->length = before + given;
     if (!stream->is_rework)
         container->output += given;
     else if (!container_spend(container, STEP_WORK + taken + given))
