@@ -124,6 +124,13 @@ def test_a_path_from_elsewhere_keeps_its_last_part():
     assert "second resource" in complaint("pack", "d.sbr", "a/../a/one", "a/../b/one")
 
 
+def test_absolute_paths_lose_only_the_folder_that_they_share():
+    files = {"a/one": b"1", "ab/one": b"2", "ab/c/two": b"3"}
+    write({f"in/{name}": content for name, content in files.items()})
+    brotli("pack", "c.sbr", *(Path("in", name).resolve() for name in ["a/one", "ab/one", "ab/c"]))
+    assert [row[2] for row in listing("c.sbr")] == list(files)
+
+
 def test_pack_leaves_out_links_and_its_own_output():
     write({"a": b"a", "c.sbr": b"old"})
     Path("link").symlink_to("a")

@@ -13,18 +13,40 @@ struct search {
     struct job *job;
     struct stat output; /* zeroed if there is none yet */
     void *names;        /* a tree */
+    size_t shared;      /* the length of the folder that holds all absolute operands */
     size_t dropped;     /* how much of the present operand is no part of the names */
     struct buffer name;
 };
 
-/* A relative path is kept. Of one that starts or climbs elsewhere, only the last part is. */
-static size_t length_to_drop(const char *path) {
+/* A relative path is kept. Of one that starts or climbs elsewhere, the last part is enough. */
+static size_t most_to_drop(const char *path) {
     bool is_elsewhere = path[0] == '/';
     struct bytes rest = bytes_of(path), last = {rest.data, 0};
     for (struct bytes part; resource_name_take_part(&rest, &part); last = part)
         is_elsewhere |= bytes_equal(part, "..");
     size_t start = (size_t)(last.data - (const uint8_t *)path);
     return is_elsewhere ? start + (bytes_equal(last, "..") ? last.length : 0) : 0;
+}
+
+static bool is_plainly_absolute(const char *path) {
+    return path[0] == '/' && !strstr(path, "/../") && strcmp(strrchr(path, '/'), "/..") != 0;
+}
+
+/* Absolute paths lose only the folder that they all lie in, so that their names stay apart. */
+static size_t shared_folder_length(struct text_list paths) {
+    const char *first = NULL;
+    size_t length = SIZE_MAX;
+    for (size_t i = 0; i < paths.count; i++) {
+        const char *path = paths.items[i];
+        if (!is_plainly_absolute(path))
+            continue;
+        first = first ? first : path;
+        size_t most = size_min(length, most_to_drop(path));
+        length = 0;
+        for (size_t at = 0; at < most && path[at] == first[at]; at++)
+            length = path[at] == '/' ? at + 1 : length;
+    }
+    return length;
 }
 
 static struct bytes name_of(struct search *search, const char *path, bool is_folder) {
@@ -111,7 +133,7 @@ static bool search_operand(struct search *search, const char *path) {
     FTS *tree = fts_open(paths, FTS_PHYSICAL | FTS_COMFOLLOW | FTS_NOCHDIR, compare_found);
     if (!tree)
         return job_fail_system(search->job, path);
-    search->dropped = length_to_drop(path);
+    search->dropped = is_plainly_absolute(path) ? search->shared : most_to_drop(path);
     for (;;) {
         errno = 0;
         FTSENT *found = fts_read(tree);
@@ -131,7 +153,7 @@ static void leave_to_arena(void *name) {
 
 bool inventory_take(struct inventory *inventory, struct job *job, struct text_list paths,
                     const char *output) {
-    struct search search = {inventory, job, .names = NULL};
+    struct search search = {inventory, job, .shared = shared_folder_length(paths)};
     if (lstat(output, &search.output) != 0)
         search.output = (struct stat){0};
     for (size_t i = 0; i < paths.count && search_operand(&search, paths.items[i]);)

@@ -161,7 +161,8 @@ const struct subcommand pack_subcommand = {
     .description =
         "Writes the container OUT, with the name, time and content of each file. A folder\n"
         "stands for all that is in it, but for links and special files. A relative path\n"
-        "is kept as the name; of one that is absolute or has .. in it, the last part is.\n",
+        "is kept as the name. Absolute paths lose the folder that they all lie in, and\n"
+        "one with .. in it keeps only its last part.\n",
     .examples = "  wspress brotli pack site.sbr site\n"
                 "  wspress brotli pack --dictionary old.js --by-hash update.sbr new.js\n",
     .flags = flags,
