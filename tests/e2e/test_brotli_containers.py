@@ -142,6 +142,16 @@ def test_pack_leaves_out_links_and_its_own_output():
     assert listing("c.sbr") == [(1, "file", "a")]
 
 
+def test_pack_replaces_an_empty_file_but_never_a_link():
+    write({"a": b"a"})
+    Path("c.sbr").touch(0o600)
+    brotli("pack", "c.sbr", "a")
+    assert listing("c.sbr") == [(1, "file", "a")]
+    assert Path("c.sbr").stat().st_mode & 0o777 == 0o600
+    Path("link").symlink_to("c.sbr")
+    assert "not a regular file" in complaint("pack", "--force", "link", "a")
+
+
 def test_dictionaries_are_stored_or_named_by_hash():
     raw, prefix = noise(5000, 1), noise(5000, 2)
     files = {"one": prefix + raw, "two": raw + prefix}

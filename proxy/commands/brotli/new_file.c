@@ -14,12 +14,20 @@ static bool refuse_taken_name(const struct new_file *file, struct job *job) {
     return job_fail(job, file->shown, "exists already (--force replaces it)");
 }
 
-static bool check_name(const struct new_file *file, struct job *job) {
+struct new_file new_file_for_output(const char *path, bool force) {
+    return (struct new_file){AT_FDCWD, path, path, .replaces = force, .is_output = true};
+}
+
+static bool check_name(struct new_file *file, struct job *job) {
     struct stat status;
     if (fstatat(file->folder, file->name, &status, AT_SYMLINK_NOFOLLOW) != 0)
         return errno == ENOENT || job_fail_system(job, file->shown);
-    if (!S_ISREG(status.st_mode) && !S_ISLNK(status.st_mode))
+    if (!S_ISREG(status.st_mode) && (file->is_output || !S_ISLNK(status.st_mode)))
         return job_fail(job, file->shown, "exists already, and is not a regular file");
+    if (file->is_output) {
+        file->replaces |= status.st_size == 0;
+        file->mode &= status.st_mode;
+    }
     return file->replaces || refuse_taken_name(file, job);
 }
 
@@ -35,7 +43,8 @@ static const char *name_beside(struct new_file *file, const char *name) {
 /* Such a file vanishes even if the process is killed. Not every file system has them. */
 static bool open_unnamed(struct new_file *file) {
     const char *folder = access(open_files, X_OK) == 0 ? name_beside(file, ".") : NULL;
-    file->fd = folder ? openat(file->folder, folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666) : -1;
+    file->fd =
+        folder ? openat(file->folder, folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, file->mode) : -1;
     buffer_clear(&file->interim);
     return file->fd >= 0;
 }
@@ -53,7 +62,7 @@ static bool take_interim_name(struct new_file *file) {
         snprintf(text, sizeof text, "%s/%d", open_files, file->fd);
         taken = linkat(AT_FDCWD, text, file->folder, name, AT_SYMLINK_FOLLOW) == 0;
     } else if (name) {
-        file->fd = openat(file->folder, name, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666);
+        file->fd = openat(file->folder, name, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, file->mode);
         taken = file->fd >= 0;
     }
     if (!taken)
@@ -62,6 +71,7 @@ static bool take_interim_name(struct new_file *file) {
 }
 
 bool new_file_open(struct new_file *file, struct job *job) {
+    file->mode = 0666;
     if (!job_catch_signals(job) || !check_name(file, job))
         return false;
     if (open_unnamed(file) || take_interim_name(file))

@@ -11,9 +11,16 @@ struct new_file {
     const char *shown; /* for errors */
     bool replaces;     /* the user gave --force */
 
+    bool is_output; /* see new_file_for_output */
+    mode_t mode;
     int fd;
     struct buffer interim; /* the name that it has meanwhile, if it has one */
 };
+
+/* The file that the user names as a command's output. It may take the place of an empty file, such
+ * as mktemp makes, but never that of a link, such as /dev/stdout. It gets no permission that the
+ * file which it replaces lacks. */
+struct new_file new_file_for_output(const char *path, bool force);
 
 /* Fails if the name is taken, unless by a regular file or a link that may be replaced. It makes the
  * job catch signals. After a success, call one of the last two. */

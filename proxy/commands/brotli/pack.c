@@ -7,7 +7,6 @@
 #include "commands/brotli/resource_name.h"
 #include "commands/brotli/subcommands.h"
 
-#include <fcntl.h>
 #include <unistd.h>
 
 struct order {
@@ -125,8 +124,7 @@ static void run(struct job *job, const void *given) {
     const struct order *order = given;
     const char *output = job->operands.items[0];
     struct text_list paths = {job->operands.count - 1, job->operands.items + 1};
-    struct packing packing = {job, order,
-                              .file = {AT_FDCWD, output, output, .replaces = order->force}};
+    struct packing packing = {job, order, .file = new_file_for_output(output, order->force)};
     if (order->by_hash && order->dictionaries.count == 0)
         job_refuse(job, "--by-hash needs a --dictionary");
     else if (strcmp(output, "-") == 0)

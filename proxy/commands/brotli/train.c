@@ -5,7 +5,6 @@
 #include "commands/brotli/train_report.h"
 #include "commands/output.h"
 
-#include <fcntl.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -150,7 +149,7 @@ static bool train(struct job *job, const struct train_order *order, struct train
 
 static bool train_into_file(struct job *job, const struct train_order *order, const char *output,
                             struct train_input *input, struct trained *trained) {
-    struct new_file file = {AT_FDCWD, output, output, .replaces = order->force};
+    struct new_file file = new_file_for_output(output, order->force);
     umask(S_IRWXG | S_IRWXO);
     if (!new_file_open(&file, job))
         return false;
