@@ -151,6 +151,14 @@ def test_nothing_is_overwritten_unasked(train):
     assert (train.folder / "old.dict").read_bytes() == train.dictionary("ticks.txt")
 
 
+def test_an_earlier_dictionary_is_not_taken_for_traffic(train):
+    train.write("old.dict", b"old")
+    assert "exists already" in train.complaint("ticks.txt", "old.dict")
+    assert "needs -o" in train.complaint("ticks.txt", train.write("old", b"1"), "--force", status=2)
+    train.run("old.dict", "ticks.txt", "--force")
+    assert (train.folder / "old.dict").read_bytes() == train.dictionary("ticks.txt")
+
+
 GZIPPED = [binary(gzip.compress(noise(500, seed), mtime=0)) for seed in range(20)]
 FULL_RECORDS = recording(TICKS, conn=1, **{"from": "upstream"})
 

@@ -47,6 +47,9 @@ static bool may_name_output(const char *name) {
         if (bytes_match(bytes_of(dot), traffic_endings[i]))
             return false;
     }
+    /* The dictionary of an earlier run must not pass for traffic. */
+    if (dot && bytes_match(bytes_of(dot), ".dict"))
+        return true;
     return strcmp(name, "-") != 0 && access(name, F_OK) != 0;
 }
 
@@ -175,6 +178,10 @@ static void report(struct job *job, const char *output, const struct train_input
 static void run(struct job *job, const void *given) {
     const struct train_order *order = given;
     const char *output = order->output ? order->output : take_output(&job->operands);
+    if (!output && order->force) {
+        job_refuse(job, "--force needs -o FILE, to say which file it may replace");
+        return;
+    }
     if (output && strcmp(output, "-") == 0)
         output = NULL;
     if (!check_files(job, output))
@@ -201,7 +208,8 @@ const struct subcommand train_subcommand = {
         "\n"
         "A FILE is a JSONL recording, a HAR file, or one message a line: in base64 if\n"
         "its name ends in .b64. Give the oldest first. With none, or with -, it reads\n"
-        "standard input. A new file's name before or after them stands for --output.\n",
+        "standard input. The name of a new file or a .dict file, before or after them,\n"
+        "stands for --output.\n",
     .examples = "  wspress brotli train traffic.jsonl -o feed.dict\n"
                 "  wspress brotli train --size 32k --from upstream session.har -o feed.dict\n"
                 "  zcat messages.txt.gz | wspress brotli train -o feed.dict\n",
