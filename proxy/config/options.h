@@ -34,6 +34,7 @@ struct option {
     const char *choices;  /* "text|json", in the order of the field's enum or bits */
     uint64_t least, most; /* for numbers, sizes and times */
     char letter;          /* its short form, if it is a flag of `wspress brotli` and has one */
+    const char *variable; /* for such a flag, the variable that stands in for it, if one does */
     const char *help;     /* whole sentences; `backquotes` mark what is typed as it stands */
 };
 

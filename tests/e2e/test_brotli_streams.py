@@ -93,6 +93,16 @@ def test_limits_end_a_stream_that_passes_them():
     assert "--memory-limit" in complaint("decode", "--memory-limit=256k", given=stream)
 
 
+def test_limits_may_come_from_the_environment():
+    stream = brotli("encode", given=bytes(MIB))
+    for variable, flag in [("WSPRESS_MAX_MESSAGE", "--max-message"),
+                           ("WSPRESS_MEMORY_LIMIT", "--memory-limit")]:
+        small, wrong = ({**environment(), variable: value} for value in ["256k", "much"])
+        assert flag in complaint("decode", given=stream, env=small)
+        assert len(brotli("decode", flag, "2m", given=stream, env=small)) == MIB
+        assert complaint("decode", env=wrong, status=2).startswith(f"{variable}: expected a size")
+
+
 def test_a_growing_window_is_never_held_twice():
     size = 17 * MIB
     stream = brotli("encode", "--window-bits=30", given=bytes(size))

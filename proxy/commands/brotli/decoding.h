@@ -11,19 +11,21 @@ struct decoding_order {
 
 #define DECODING_FIELD(kind, member) ORDER_FIELD(struct decoding_order, kind, member)
 
-#define MAX_MESSAGE_FLAG                                                             \
-    {                                                                                \
-        "max-message", DECODING_FIELD(size, max_message),                            \
-            .initial = "64g", .unset = "off", .least = 1, .most = UINT64_C(1) << 50, \
-            .help = "The most that the input may decode to, in all; or `off`."       \
+#define MAX_MESSAGE_FLAG                                                                     \
+    {                                                                                        \
+        "max-message", DECODING_FIELD(size, max_message),                                    \
+            .variable = "WSPRESS_MAX_MESSAGE", .initial = "64g", .unset = "off", .least = 1, \
+            .most = UINT64_C(1) << 50,                                                       \
+            .help = "The most that the input may decode to, in all; or `off`."               \
     }
 
-#define MEMORY_LIMIT_FLAG                                                                      \
-    {                                                                                          \
-        "memory-limit", DECODING_FIELD(size, memory_limit),                                    \
-            .initial = "auto", .unset = "auto", .least = 64 * 1024, .most = UINT64_C(1) << 50, \
-            .help = "The most memory for windows, tables and dictionaries. `auto` is 2g, or "  \
-                    "three quarters of what the process may use if that is less."              \
+#define MEMORY_LIMIT_FLAG                                                                     \
+    {                                                                                         \
+        "memory-limit", DECODING_FIELD(size, memory_limit),                                   \
+            .variable = "WSPRESS_MEMORY_LIMIT", .initial = "auto", .unset = "auto",           \
+            .least = 64 * 1024, .most = UINT64_C(1) << 50,                                    \
+            .help = "The most memory for windows, tables and dictionaries. `auto` is 2g, or " \
+                    "three quarters of what the process may use if that is less."             \
     }
 
 #define HASH_DICTIONARY_FLAG                                                         \

@@ -3,6 +3,8 @@
 #include "commands/arguments.h"
 #include "commands/output.h"
 
+#include <stdlib.h>
+
 static bool parse_file(struct parsing *parsing, struct bytes text, void *field) {
     const char **name = field;
     if (text.length == 0)
@@ -25,17 +27,27 @@ static bool parse_files(struct parsing *parsing, struct bytes text, void *field)
 const struct value_type file_type = {"FILE", sizeof(const char *), parse_file, NULL};
 const struct value_type files_type = {"FILE", sizeof(struct text_list), parse_files, NULL};
 
-static bool set_flag(struct job *job, const struct option *flag, const char *value, void *order) {
+/* `variable` is where the value comes from, or NULL. */
+static bool set_flag(struct job *job, const struct option *flag, const char *variable,
+                     const char *value, void *order) {
     struct buffer why = {0};
     struct parsing parsing = {flag, &job->arena, .why = &why};
     bool valid = flag->type->parse(&parsing, bytes_of(value), (char *)order + flag->offset);
     if (!valid) {
-        buffer_print(&job->error, "--%s: ", flag->name);
+        buffer_print(&job->error, "%s%s: ", variable ? "" : "--", variable ? variable : flag->name);
         buffer_append(&job->error, buffer_bytes(&why));
         job->error.failed |= why.failed || job->arena.failed;
     }
     buffer_release(&why);
     return valid;
+}
+
+static bool preset_flag(struct job *job, const struct option *flag, void *order) {
+    const char *value = flag->variable ? getenv(flag->variable) : NULL;
+    if (!value || !*value)
+        return !flag->initial || set_flag(job, flag, NULL, flag->initial, order);
+    job->is_misused = !set_flag(job, flag, flag->variable, value, order);
+    return !job->is_misused;
 }
 
 static bool is_letter(const struct argument *argument, const struct option *flag) {
@@ -53,7 +65,7 @@ static bool read_flag(struct job *job, const struct option *flag, struct argumen
     const char *value = flag->type == &switch_type && !argument->value
                             ? "on"
                             : arguments_take_value(rest, argument, flag->name, &job->error);
-    return value && set_flag(job, flag, value, order);
+    return value && set_flag(job, flag, NULL, value, order);
 }
 
 static void append_usage(const struct subcommand *subcommand, struct buffer *out) {
@@ -122,7 +134,7 @@ void subcommand_run(const struct subcommand *subcommand, char *const *arguments,
         return;
     }
     for (const struct option *flag = subcommand->flags; flag->name; flag++) {
-        if (flag->initial && !set_flag(job, flag, flag->initial, order))
+        if (!preset_flag(job, flag, order))
             return;
     }
     if (!read_arguments(subcommand, &rest, job, order))

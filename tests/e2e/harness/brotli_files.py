@@ -21,8 +21,8 @@ def samples(name):
 @contextlib.contextmanager
 def start(*arguments, **popen_options):
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    with subprocess.Popen([BINARY, "brotli", *map(str, arguments)], env=environment(),
-                          **{**pipes, **popen_options}) as child:
+    with subprocess.Popen([BINARY, "brotli", *map(str, arguments)],
+                          **{"env": environment(), **pipes, **popen_options}) as child:
         try:
             yield child
         finally:
