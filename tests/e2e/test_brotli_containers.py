@@ -168,6 +168,15 @@ def test_dictionaries_are_stored_or_named_by_hash():
     assert tree(OUT) == {}
 
 
+def test_flags_have_the_letters_that_the_brotli_program_gives_them():
+    write({"a": b"new", "c.sbr": b"old", "out/a": b"old", "words": WORDS})
+    brotli("pack", "-f", "-D", "words", "--by-hash", "c.sbr", "a")
+    brotli("unpack", "-f", "-D", "words", "c.sbr", OUT)
+    assert tree(OUT) == {"a": b"new"}
+    stream = brotli("encode", "-D", "words", given=WORDS)
+    assert brotli("decode", "-D", "words", given=stream) == WORDS
+
+
 def test_a_damaged_resource_leaves_no_file_or_folder():
     write({"in/a": noise(1000), "b": b"b"})
     brotli("pack", "c.sbr", "in", "b")

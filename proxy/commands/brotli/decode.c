@@ -118,7 +118,7 @@ static void run(struct job *job, const void *given) {
 }
 
 static const struct option flags[] = {
-    {"dictionary", DECODING_FIELD(files, dictionaries),
+    {"dictionary", DECODING_FIELD(files, dictionaries), .letter = 'D',
      .help = "A file that the stream was made with. Repeatable, in the same order."},
     MAX_MESSAGE_FLAG,
     MEMORY_LIMIT_FLAG,

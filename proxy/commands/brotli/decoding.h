@@ -31,6 +31,7 @@ struct decoding_order {
 #define HASH_DICTIONARY_FLAG                                                         \
     {                                                                                \
         "dictionary", DECODING_FIELD(files, dictionaries),                           \
+            .letter = 'D',                                                           \
             .help = "A dictionary that the container names by its hash. Repeatable." \
     }
 

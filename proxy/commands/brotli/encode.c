@@ -50,10 +50,11 @@ static void run(struct job *job, const void *given) {
 }
 
 static const struct option flags[] = {
-    {"dictionary", ORDER_FIELD(struct order, files, dictionaries),
+    {"dictionary", ORDER_FIELD(struct order, files, dictionaries), .letter = 'D',
      .help = "Refer to this file: serialized if it starts with 91 00, else raw. Repeatable."},
     WINDOW_BITS_FLAG(struct order),
-    {"force", ORDER_FIELD(struct order, switch, force), .help = "Write even to a terminal."},
+    {"force", ORDER_FIELD(struct order, switch, force), .letter = 'f',
+     .help = "Write even to a terminal."},
     {0},
 };
 

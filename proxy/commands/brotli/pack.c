@@ -141,12 +141,13 @@ static void run(struct job *job, const void *given) {
 }
 
 static const struct option flags[] = {
-    {"dictionary", ORDER_FIELD(struct order, files, dictionaries),
+    {"dictionary", ORDER_FIELD(struct order, files, dictionaries), .letter = 'D',
      .help = "Compress each file against this one, and store it once, hidden. Repeatable."},
     {"by-hash", ORDER_FIELD(struct order, switch, by_hash),
      .help = "Store only the dictionaries' hashes. `unpack` then needs the files."},
     WINDOW_BITS_FLAG(struct order),
-    {"force", ORDER_FIELD(struct order, switch, force), .help = "Replace OUT if it exists."},
+    {"force", ORDER_FIELD(struct order, switch, force), .letter = 'f',
+     .help = "Replace OUT if it exists."},
     {0},
 };
 

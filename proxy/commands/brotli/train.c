@@ -33,7 +33,7 @@ static const struct option flags[] = {
     {"hold-out", FIELD(number, hold_out), .initial = "10", .most = HOLD_OUT_PERCENT_MOST,
      .help = "The percentage of messages to measure with, up to 50. With 0 it trains on all, and "
              "measures nothing."},
-    {"force", FIELD(switch, force), .help = "Replace the file if it exists."},
+    {"force", FIELD(switch, force), .letter = 'f', .help = "Replace the file if it exists."},
     {0},
 };
 

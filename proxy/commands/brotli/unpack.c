@@ -148,7 +148,7 @@ static void run(struct job *job, const void *given) {
 
 static const struct option flags[] = {
     HASH_DICTIONARY_FLAG,
-    {"force", DECODING_FIELD(switch, force),
+    {"force", DECODING_FIELD(switch, force), .letter = 'f',
      .help = "Replace files that exist. A link is replaced, not followed."},
     MAX_MESSAGE_FLAG,
     MEMORY_LIMIT_FLAG,
