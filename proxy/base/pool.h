@@ -17,7 +17,8 @@ void pool_free(struct pool *pool);
 /* A block of zero bytes, so nothing of one connection reaches the next. NULL without memory. */
 void *pool_take(struct pool *pool, size_t size);
 /* Makes a block of `size` bytes `larger` without copying it, and returns where it is now. What is
- * added is zero. NULL if the block is too small for that, or without memory; it is then unchanged. */
+ * added is zero, and may become resident a huge page at a time. NULL if the block is too small to
+ * have a mapping of its own, or without memory; it is then unchanged. */
 void *pool_stretch(struct pool *pool, void *block, size_t size, size_t larger);
 /* `size` is what the block was taken with, or stretched to. A NULL block is ignored. */
 void pool_give(struct pool *pool, void *block, size_t size);

@@ -15,7 +15,7 @@ struct brotli_limits {
     unsigned window_bits;
     /* The most bytes to hold for the window and the prefix codes. 0 for no limit. The window grows
      * with the output, up to its declared size; the codes take 11 KB, and 4 MB at worst.
-     * While a small or full window grows, its last block is held for a moment beside the new one. */
+     * While a small or full window grows, its old block is held a moment beside the new one. */
     size_t memory;
 };
 
