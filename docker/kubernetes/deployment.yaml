@@ -22,7 +22,7 @@ spec:
       automountServiceAccountToken: false
       containers:
         - name: wspress
-          image: registry.example.com/wspress:0.1.0
+          image: wspress:0.1.0
           env:
             - name: WSPRESS_UPSTREAM
               value: ws://server:9000

@@ -21,7 +21,7 @@ spec:
       terminationGracePeriodSeconds: 45
       containers:
         - name: server
-          image: registry.example.com/server:1.0.0
+          image: your-server:1.0.0
           # wspress is ready whether or not the server is, so the server needs a probe of its own.
           readinessProbe:
             tcpSocket:
@@ -35,7 +35,7 @@ spec:
 
         # Not an init container with restartPolicy Always: that would be stopped after the server.
         - name: wspress
-          image: registry.example.com/wspress:0.1.0
+          image: wspress:0.1.0
           env:
             - name: WSPRESS_UPSTREAM
               value: ws://127.0.0.1:9000
