@@ -4,6 +4,7 @@ import contextlib
 import json
 import re
 import signal
+import socket
 import subprocess
 
 import pytest
@@ -113,8 +114,9 @@ def test_plain_http_is_told_what_this_is(start_demo, dial, socket_folder):
 
 
 def test_it_moves_when_the_usual_port_is_taken(start_demo, closing):
+    # Like the demo, create_server is not put off by what a recent `make run` left in TIME_WAIT.
     with contextlib.suppress(OSError):  # then it is taken already
-        closing(Listener("127.0.0.1:8080"))
+        closing(socket.create_server(("127.0.0.1", 8080)))
     demo = start_demo(listen=None)
     assert re.search(r"ws://127\.0\.0\.1:\d+, since 127\.0\.0\.1:8080 is taken", demo.output)
 
