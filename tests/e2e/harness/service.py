@@ -68,11 +68,14 @@ def descriptors(proxy):
     return sorted(map(int, os.listdir(f"/proc/{proxy.pid}/fd")))
 
 
-def wait_for_descriptors(proxy, expected):
-    """Nothing announces that a descriptor has closed, so this has to keep looking."""
+def wait_for_descriptors(proxy, earlier):
+    """Waits until none is open but `earlier` ones, which may include some that were about to close.
+
+    Nothing announces that a descriptor has closed, so this has to keep looking.
+    """
     deadline = time.monotonic() + PATIENCE
-    while (found := descriptors(proxy)) != expected:
-        assert time.monotonic() < deadline, f"descriptors {found}, expected {expected}"
+    while left := set(descriptors(proxy)) - set(earlier):
+        assert time.monotonic() < deadline, f"descriptors {sorted(left)} stay open"
         time.sleep(0.01)
 
 
