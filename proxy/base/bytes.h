@@ -38,6 +38,12 @@ static inline struct bytes bytes_take(struct bytes *from, size_t count) {
     return front;
 }
 
+/* The last `count` bytes, or all if there are fewer. */
+static inline struct bytes bytes_last(struct bytes bytes, size_t count) {
+    bytes_take(&bytes, bytes.length - size_min(count, bytes.length));
+    return bytes;
+}
+
 /* Removes everything up to and including the first `separator`, and returns what stood before
  * it. Takes all of `from` if there is none. */
 struct bytes bytes_take_until(struct bytes *from, char separator);

@@ -112,7 +112,7 @@ static const char *parse_response_chunks(struct body *body, struct bytes *in) {
 }
 
 static void note_last_bytes(struct body *body, struct bytes passed) {
-    bytes_take(&passed, passed.length - size_min(passed.length, sizeof body->last_bytes));
+    passed = bytes_last(passed, sizeof body->last_bytes);
     for (size_t i = 0; i < passed.length; i++)
         body->last_bytes = body->last_bytes << 8 | passed.data[i];
 }

@@ -64,7 +64,9 @@ static enum failure failure_of(enum decode_result result) {
     return result == DECODE_CORRUPT ? FAILURE_COMPRESSED_DATA : FAILURE_NONE;
 }
 
-static enum failure make_decoder(struct reader *reader) {
+static enum failure ensure_decoder(struct reader *reader) {
+    if (reader->decoder)
+        return FAILURE_NONE;
     if (reader->terms.kind == CODEC_SHARED_BROTLI && !reader->terms.dictionary)
         return FAILURE_UNKNOWN_DICTIONARY;
     reader->decoder = codec_new_decoder(reader->shared->codecs, reader->terms);
@@ -72,7 +74,7 @@ static enum failure make_decoder(struct reader *reader) {
 }
 
 static enum failure inflate_control(struct reader *reader, struct bytes *payload) {
-    enum failure failure = reader->decoder ? FAILURE_NONE : make_decoder(reader);
+    enum failure failure = ensure_decoder(reader);
     if (failure)
         return failure;
     struct buffer *decoded = &reader->shared->decoded;
@@ -112,7 +114,7 @@ static int read_control(struct reader *reader, struct bytes *in, struct piece *p
 }
 
 static enum failure inflate_payload(struct reader *reader, struct bytes *in, struct piece *piece) {
-    enum failure failure = reader->decoder ? FAILURE_NONE : make_decoder(reader);
+    enum failure failure = ensure_decoder(reader);
     if (failure)
         return failure;
 

@@ -48,11 +48,6 @@ static int window_bits(const struct zlib_decoder *decoder) {
     return trusted ? decoder->terms.window_bits : WINDOW_BITS_MAX;
 }
 
-static struct bytes last_of(struct bytes history, size_t count) {
-    bytes_take(&history, history.length - size_min(count, history.length));
-    return history;
-}
-
 /* Tries the start of a message on no more history than was promised, where a reference beyond that
  * fails. Passing counts only if there was more to refer to, and no such reference can follow: the
  * message is whole, or fills a window. */
@@ -65,7 +60,7 @@ static void test_promise(struct zlib_decoder *decoder, struct bytes start, bool 
     if (history.length < reach)
         return;
     struct zlib_stream *trial = zlib_stream_take(shared, ZLIB_INFLATE, WINDOW_BITS_MAX);
-    if (!trial || !zlib_stream_restart(trial, last_of(history, reach))) {
+    if (!trial || !zlib_stream_restart(trial, bytes_last(history, reach))) {
         zlib_stream_free(trial);
         return;
     }
@@ -103,7 +98,7 @@ static void rest(struct decoder *base) {
     if (decoder->in_message || !decoder->stream)
         return;
     struct bytes window = zlib_stream_window(decoder->shared, decoder->stream);
-    window = last_of(window, (size_t)1 << window_bits(decoder));
+    window = bytes_last(window, (size_t)1 << window_bits(decoder));
     if (!saved_window_keep(&decoder->saved, decoder->shared->pool, window))
         return;
     zlib_stream_free(decoder->stream);

@@ -94,7 +94,7 @@ static void rest(struct encoder *base) {
     if (encoder->in_message || !encoder->stream)
         return;
     struct bytes history = zlib_stream_window(encoder->shared, encoder->stream);
-    bytes_take(&history, history.length - size_min(history.length, RESTING_HISTORY));
+    history = bytes_last(history, RESTING_HISTORY);
     /* A sender may forget, so it does no harm if this finds no memory. */
     saved_window_keep(&encoder->saved, encoder->shared->pool, history);
     zlib_stream_free(encoder->stream);
