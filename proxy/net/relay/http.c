@@ -178,15 +178,16 @@ static void start_pipe(struct leg *from, const struct agreement *source,
     from->extensions = copy_for_log(buffer_bytes(answer));
 }
 
-static void switch_protocols(struct relay *relay, enum phase phase) {
+static void open_websocket(struct relay *relay) {
     const struct plan *plan = &relay->exchange->plan;
-    if (phase == PHASE_WEBSOCKET) {
-        start_pipe(&relay->client, &plan->client, &plan->upstream, &plan->client_answer);
-        start_pipe(&relay->upstream, &plan->upstream, &plan->client, &plan->upstream_answer);
-        tally_agreement(relay, plan);
-        watch_opening(relay);
-        relay->pinged_at = clock_now();
-    }
+    start_pipe(&relay->client, &plan->client, &plan->upstream, &plan->client_answer);
+    start_pipe(&relay->upstream, &plan->upstream, &plan->client, &plan->upstream_answer);
+    tally_agreement(relay, plan);
+    watch_opening(relay);
+    relay->pinged_at = clock_now();
+}
+
+static void switch_protocols(struct relay *relay, enum phase phase) {
     http_release(relay);
     relay->phase = phase;
     leg_wake(&relay->client);
@@ -227,6 +228,9 @@ enum flow http_consume(struct leg *from, struct bytes *in) {
                                                                              &relay->worker->out);
     if (!from_client)
         relay->status = exchange->status;
+    /* Before the 101 leaves, so that whoever has it finds the connection on the admin port. */
+    if (step == STEP_WEBSOCKET && !relay->worker->out.failed)
+        open_websocket(relay);
     leg_flush_out(from->other);
     if (!relay->failed)
         act_on(from, step);

@@ -50,9 +50,6 @@ class Admin:
 
     def messages(self, conn, cursor=None):
         """How a connection stands, which is also the next cursor, and its records."""
-        # A client can have its 101 before the inspector has heard of it. Like the page, ask for
-        # the list first, which each worker answers only between its turns.
-        self.overview()
         after = f"&watch={cursor['watch']}&next={cursor['next']}" if cursor else ""
         lines = self.get(f"/api/messages?conn={conn}{after}")[1].rstrip("\n").split("\n")
         return json.loads(lines[0]), [json.loads(line) for line in lines[1:]]
