@@ -168,6 +168,11 @@ static bool check_recording(struct draft *draft, const struct config *config) {
                              "record %s has no known extension: end it with .jsonl, .har or "
                              ".pcapng, or set record-format",
                              record->path);
+    const char *log_file = config->process.log_file;
+    if (record->path && log_file && strcmp(record->path, log_file) == 0)
+        return draft_fail_at(draft, draft_find(draft, &draft->top, "record")->line,
+                             "record and log-file are both %s: send one of them elsewhere",
+                             log_file);
     for (size_t i = 0; i < record->routes.count; i++)
         if (!has_section(config->routes, config->route_count, record->routes.items[i]))
             return draft_fail_at(draft, draft_find(draft, &draft->top, "record-routes")->line,

@@ -177,9 +177,10 @@ const struct option options[] = {
     {"log-format", SCOPE_PROCESS, GROUP_OBSERVING, FIELD(choice, log_format),
      .initial = "text", .choices = "text|json",
      .help = "The form of the log's lines."},
-    {"log-file", SCOPE_PROCESS, GROUP_OBSERVING, FIELD(path, log_file),
+    {"log-file", SCOPE_PROCESS, GROUP_OBSERVING, FIELD(destination, log_file),
      .initial = "stderr", .unset = "stderr",
-     .help = "The file that the log is appended to. SIGUSR1 reopens it."},
+     .help = "The file that the log is appended to, or `-` for standard output. SIGUSR1 reopens "
+             "it."},
     {"show-credentials", SCOPE_ROUTE, GROUP_OBSERVING, FIELD(switch, show_credentials),
      .initial = "off",
      .help = "Leave `Authorization` and cookies in recordings and on the live page."},

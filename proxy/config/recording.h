@@ -3,9 +3,6 @@
 
 #include "config/settings.h"
 
-/* Stands in the place of a path. */
-#define RECORD_TO_STANDARD_OUTPUT "-"
-
 /* The format that is asked for, or else the one that the path implies, or else FORMAT_AUTO. */
 enum record_format record_format_of(const struct record_settings *settings);
 

@@ -8,6 +8,9 @@
 #include "handshake/policy.h"
 #include "pipe/tuning.h"
 
+/* Stands in the place of a path to write to. */
+#define STANDARD_OUTPUT "-"
+
 enum host_choice { HOST_AUTO, HOST_CLIENT, HOST_UPSTREAM, HOST_LITERAL };
 enum log_format { LOG_TEXT, LOG_JSON };
 enum log_level { LEVEL_ERROR, LEVEL_WARN, LEVEL_INFO };

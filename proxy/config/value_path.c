@@ -45,6 +45,17 @@ static void print_path(const struct option *option, const void *field, struct bu
 
 const struct value_type path_type = {"FILE", sizeof(char *), parse_one_path, print_path};
 
+/* /dev/stdout cannot be opened if it is a socket, and a recording is not written through a link. */
+static bool parse_destination(struct parsing *parsing, struct bytes text, void *field) {
+    if (!bytes_equal(text, STANDARD_OUTPUT) && !bytes_match(text, "stdout") &&
+        !bytes_equal(text, "/dev/stdout"))
+        return parse_one_path(parsing, text, field);
+    *(const char **)field = STANDARD_OUTPUT;
+    return true;
+}
+
+const struct value_type destination_type = {"FILE", sizeof(char *), parse_destination, print_path};
+
 /* Moves what stands before the next comma to `item`. A comma within a path is written `\,`. */
 static void take_listed_path(struct bytes *list, struct buffer *item) {
     buffer_clear(item);

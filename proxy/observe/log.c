@@ -47,10 +47,15 @@ void log_set_style(struct log *log, enum log_format format, enum log_level level
     log->level = level;
 }
 
-int log_open_file(const char *path, struct buffer *error) {
+static int open_destination(const char *path) {
+    if (!path || strcmp(path, STANDARD_OUTPUT) == 0)
+        return fcntl(path ? STDOUT_FILENO : STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
     /* Without O_NONBLOCK, opening a FIFO would wait for its reader. */
-    int flags = O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NOCTTY | O_NONBLOCK;
-    int fd = path ? open(path, flags, 0640) : fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
+    return open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0640);
+}
+
+int log_open_file(const char *path, struct buffer *error) {
+    int fd = open_destination(path);
     if (fd < 0)
         buffer_print(error, "cannot open log-file %s: %s", path ? path : "stderr", strerror(errno));
     return fd;

@@ -14,8 +14,8 @@ void log_free(struct log *log);
 
 void log_set_style(struct log *log, enum log_format format, enum log_level level);
 
-/* Opens `path` for log_set_file, or standard error if it is NULL. Returns -1 with a line in
- * `error` on failure. */
+/* Opens `path` for log_set_file, or standard error if it is NULL. It may be STANDARD_OUTPUT.
+ * Returns -1 with a line in `error` on failure. */
 int log_open_file(const char *path, struct buffer *error);
 /* Takes over `fd`, and writes there from now on. */
 void log_set_file(struct log *log, int fd);

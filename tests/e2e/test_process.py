@@ -72,6 +72,17 @@ def test_sigusr1_reopens_the_log_file(launch, arguments, tmp_path):
     assert "stopped" in log.read_text() and proxy.output == ""
 
 
+@pytest.mark.parametrize("name", ["-", "stdout"])
+def test_the_log_can_go_to_standard_output(launch, arguments, tmp_path, name):
+    proxy = launch(*arguments(log_file=name), stderr=subprocess.DEVNULL, cwd=tmp_path)
+    proxy.wait_for_line("listening on")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_log_cannot_share_its_place_with_a_recording(arguments):
+    assert "record and log-file" in refusal(run(*arguments(log_file="stdout", record="-")), 2)
+
+
 def test_the_log_goes_on_if_it_cannot_be_reopened(launch, arguments, tmp_path):
     log = tmp_path / "logs/wspress.log"
     log.parent.mkdir()

@@ -70,7 +70,7 @@ bool record_file_open(struct record_file *file, struct recorder_shared *shared, 
     *file = (struct record_file){shared, .number = number, .fd = -1};
     struct stat status;
     bool exists = number == 0 && stat(path, &status) == 0;
-    if (strcmp(path, RECORD_TO_STANDARD_OUTPUT) == 0)
+    if (strcmp(path, STANDARD_OUTPUT) == 0)
         open_standard_output(file);
     else if (exists && (S_ISFIFO(status.st_mode) || S_ISCHR(status.st_mode)))
         open_stream(file, path, status.st_mode);
