@@ -69,6 +69,11 @@ static bool belongs_in(const struct option *option, enum section_kind kind) {
 }
 
 static bool fail_unknown_key(struct position *position, const struct ini_entry *entry) {
+    /* Written as for nginx or HAProxy, a line is split at a colon or = within its value. */
+    struct bytes words = entry->key;
+    const struct option *meant = option_find(bytes_take_until(&words, ' '));
+    if (meant)
+        return draft_fail_at(position->draft, entry->line, "expected = after \"%s\"", meant->name);
     struct suggestion suggestion = {.typed = entry->key};
     for (const struct option *option = options; option->name; option++)
         if (belongs_in(option, position->section->kind))

@@ -148,6 +148,7 @@ static void a_wrong_key_is_named(void **state) {
                    "wspress.ini:2: unknown key \"upstreem\" (did you mean \"upstream\"?)");
     assert_refused(TEXT("[route a]\npath = /a"),
                    "wspress.ini:2: unknown key \"path\" (did you mean \"match-path\"?)");
+    assert_refused(TEXT("upstream ws://a:1;"), "wspress.ini:1: expected = after \"upstream\"");
     assert_refused(TEXT("max-head = 1k\n[wspress]\nMAX_HEAD = 1k"),
                    "wspress.ini:3: \"max-head\" is given twice; the first is on line 1");
     assert_refused(TEXT("[listen a]\nworkers = 1"), "wspress.ini:2: \"workers\" is for the whole");
