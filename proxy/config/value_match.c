@@ -81,6 +81,8 @@ static bool parse_path_prefix(struct parsing *parsing, struct bytes text, void *
     struct bytes rest = text;
     if (!bytes_start_with(text, "/") || take_before_any(&rest, "?#* \t").length < text.length)
         return refuse(parsing, "one prefix such as /chat/, without *, a query or spaces");
+    if (bytes_contain(text, ",/"))
+        return refuse(parsing, "one prefix, not a list: give each a [route] of its own");
     struct buffer decoded = {0};
     struct buffer normal = {0};
     append_unescaped(&decoded, text);
@@ -99,7 +101,7 @@ static void print_path_prefix(const struct option *option, const void *field, st
     (void)option;
     for (const char *letter = *(const char *const *)field; *letter; letter++) {
         unsigned char byte = (unsigned char)*letter;
-        buffer_print(out, isgraph(byte) && !strchr("%?#*", byte) ? "%c" : "%%%02X", byte);
+        buffer_print(out, isgraph(byte) && !strchr("%?#*,", byte) ? "%c" : "%%%02X", byte);
     }
 }
 

@@ -196,7 +196,8 @@ static void conditions_of_a_route(void **state) {
     assert_spellings("match-path", "/a%20b/%25/%C3%A9", WORDS("/%61%20b/%/\xc3\xa9"));
     assert_reads("match-path", "/.well-known/", "/.well-known/");
     assert_invalid("match-path", WORDS("", "chat", "/chat/*", "/a?b", "/a, /b", "/a//b", "/.",
-                                       "/a/../b", "/a%00"));
+                                       "/a/../b", "/a%00", "/a,/b"));
+    assert_reads("match-path", "/a%2c/b,c", "/a%2C/b%2Cc");
 }
 
 int main(void) {
