@@ -1,8 +1,7 @@
 /* `wspress [OPTIONS] [UPSTREAM]`: runs the proxy, or checks its configuration. */
 #include "commands/commands.h"
-#include "commands/serve/identity.h"
+#include "commands/serve/preflight.h"
 #include "commands/serve/service.h"
-#include "net/generation.h"
 
 #include <stdio.h>
 
@@ -34,29 +33,12 @@ static enum exit_status print_help(void) {
     return print(&help);
 }
 
-static void print_warning(void *owner, const char *line) {
-    (void)owner;
-    (void)fprintf(stderr, "wspress: warning: %s\n", line);
-}
-
-static bool check_files(struct config *config, struct buffer *error) {
-    struct metrics *metrics = metrics_new(1);
-    struct generation *generation = metrics ? generation_new(config, NULL, metrics, error) : NULL;
-    bool sound = generation != NULL;
-    if (sound)
-        generation_check_dates(generation, print_warning, NULL);
-    else if (!metrics)
-        buffer_print(error, "out of memory");
-    generation_release(generation);
-    metrics_free(metrics);
-    return sound;
-}
-
 static enum exit_status check(struct config *config, enum config_action action) {
     struct buffer error = {0};
-    struct identity identity;
-    if (!identity_find(&identity, &config->process.user, &error) || !check_files(config, &error))
+    if (!preflight_check(config, &error))
         return complain(&error, EXIT_USAGE);
+    if (action == ACTION_PRINT && config->process.admin_token)
+        preflight_warn("admin-token is a secret and is left out: add it to a copy that is to run");
     struct buffer text = {0};
     if (action == ACTION_PRINT)
         config_print(config, &text);

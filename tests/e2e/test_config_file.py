@@ -53,6 +53,17 @@ def test_check_passes_while_the_port_is_taken(save, closing):
     assert (result.returncode, result.stdout) == (0, f"wspress: {path} is ok\n")
 
 
+@pytest.mark.parametrize("key", ["log-file", "pid-file", "record", "tls-keylog"])
+def test_check_warns_of_a_file_that_has_no_folder(save, key):
+    path = save(f"upstream = 127.0.0.1:9000\n{key} = out/a.jsonl\n")
+    folder = path.parent / "out"
+    result = run("-t", "-c", path)
+    assert (result.returncode, result.stderr) == (
+        0, f"wspress: warning: {key} {folder}/a.jsonl: its folder does not exist\n")
+    folder.mkdir()
+    assert printed("-c", path) and list(folder.iterdir()) == []
+
+
 @pytest.mark.parametrize("action", [[], ["-t"], ["-T"]])
 def test_a_wrong_key_is_one_line_and_status_2(save, action):
     path = save("# A comment\n\nupstreem = ws://127.0.0.1:9000\n")

@@ -108,6 +108,7 @@ def test_the_token_is_not_printed(flag):
     result = run("--admin-token", TOKEN, flag, "ws://127.0.0.1:1")
     assert result.returncode == 0 and result.stdout
     assert TOKEN not in result.stdout + result.stderr
+    assert ("admin-token is a secret and is left out" in result.stderr) == (flag == "-T")
 
 
 def test_a_short_token_is_refused_without_being_repeated():
