@@ -20,7 +20,8 @@ struct encoder_methods {
      * `last` ends the message. Any piece may be empty.
      *
      * A message in one piece never comes out longer than it went in: the result is then
-     * ENCODE_NO_GAIN, and `out` and the history are as if it had not been offered. */
+     * ENCODE_NO_GAIN, and `out` and the history are as if it had not been offered. To have it
+     * compressed at any price, begin with an empty piece, which DEFLATE writes nothing for. */
     enum encode_result (*encode)(struct encoder *encoder, struct bytes piece, bool last,
                                  struct buffer *out);
 
@@ -39,3 +40,14 @@ struct encoder_methods {
 struct encoder {
     const struct encoder_methods *methods;
 };
+
+/* For an encoder whose `discard` keeps the earlier history: the result of a message in one piece,
+ * which it has just appended to `out` from `start` on. */
+static inline enum encode_result encoder_judge(struct encoder *encoder, struct bytes message,
+                                               struct buffer *out, size_t start) {
+    if (out->length - start <= message.length)
+        return ENCODE_DONE;
+    out->length = start;
+    encoder->methods->discard(encoder);
+    return ENCODE_NO_GAIN;
+}

@@ -145,8 +145,8 @@ static enum encode_result encode_whole(struct writer *writer, struct bytes messa
     if (result != ENCODE_NO_GAIN || !must_compress(writer, message.length))
         return result;
     /* An encoder declines only a message that comes in one piece. */
-    result = encode(writer, message, false, out);
-    return result == ENCODE_DONE ? encode(writer, BYTES(""), true, out) : result;
+    result = encode(writer, BYTES(""), false, out);
+    return result == ENCODE_DONE ? encode(writer, message, true, out) : result;
 }
 
 /* The common case: what the encoder takes for a whole message, in one piece. */

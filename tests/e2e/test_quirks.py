@@ -214,6 +214,12 @@ def test_max_buffer_keeps_frames_within_nettys_limit(relay):
     assert frames[0].compressed and all(len(frame.payload) <= 64 * KIB for frame in frames)
 
 
+@pytest.mark.parametrize("level", ["fast", 6])
+def test_always_compress_adds_two_bytes_to_a_short_text_without_repeats(relay, level):
+    client, server = relay(DEFLATE, always_compress="on", level=level)
+    assert len(deliver(server, client, [text("short")])[0].payload) == len("short") + 2
+
+
 def test_always_compress_lets_a_stream_of_tiny_messages_shrink(relay):
     client, server = relay(DEFLATE, always_compress="on")
     messages = [binary(b"\x30\x14sensor/kitchen/t" + bytes([n])) for n in range(50)]

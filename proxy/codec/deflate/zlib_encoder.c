@@ -79,14 +79,9 @@ static enum encode_result encode(struct encoder *base, struct bytes piece, bool 
     bool first = !encoder->in_message;
     encoder->message_length = (first ? 0 : encoder->message_length) + piece.length;
     encoder->in_message = true;
-    if (first && last && out->length - start > piece.length) {
-        out->length = start;
-        discard(base);
-        return ENCODE_NO_GAIN;
-    }
     if (last)
         end_message(encoder);
-    return ENCODE_DONE;
+    return first && last ? encoder_judge(base, piece, out, start) : ENCODE_DONE;
 }
 
 static void rest(struct encoder *base) {

@@ -53,14 +53,9 @@ static enum encode_result encode(struct encoder *base, struct bytes piece, bool 
     if ((!encoder->in_message && !begin_message(encoder)) ||
         !brotli_encode(encoder->stream, piece, step, out))
         return ENCODE_NO_MEMORY;
-    if (whole && out->length - start > piece.length) {
-        out->length = start;
-        discard(base);
-        return ENCODE_NO_GAIN;
-    }
     if (last)
         end_message(encoder);
-    return ENCODE_DONE;
+    return whole ? encoder_judge(base, piece, out, start) : ENCODE_DONE;
 }
 
 static void rest(struct encoder *base) {

@@ -116,10 +116,7 @@ static enum encode_result encode(struct encoder *base, struct bytes piece, bool 
         end_message(base);
     else if (encoder->run_bytes >= RUN_BYTES_MAX)
         end_run(encoder);
-    if (!whole || out->length - start <= piece.length)
-        return ENCODE_DONE;
-    out->length = start;
-    return ENCODE_NO_GAIN;
+    return whole ? encoder_judge(base, piece, out, start) : ENCODE_DONE;
 }
 
 /* Also within a message, which is the only time that there is much to give back. */
