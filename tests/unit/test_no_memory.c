@@ -1,4 +1,4 @@
-/* Fails each allocation in turn. The linker sends this program's allocations here. */
+/* Fails each allocation in turn. */
 #include "codec/brotli/container/reader.h"
 #include "codec/brotli/decode/decoder.h"
 #include "codec/brotli/encode/encoder.h"
@@ -9,83 +9,8 @@
 #include "support/container_making.h"
 #include "support/pipe_rig.h"
 #include "support/sample_messages.h"
+#include "support/scarce_memory.h"
 #include "support/talk.h"
-
-/* A global, since malloc takes no context. */
-static struct {
-    size_t countdown; /* the allocation that takes it to 0 fails */
-    bool stays_short; /* and then so does every later one */
-    bool has_failed;
-    bool armed;
-    long live_blocks;
-} memory;
-
-static bool refuses(void) {
-    if (!memory.armed)
-        return false;
-    if (memory.has_failed)
-        return memory.stays_short;
-    return memory.has_failed = --memory.countdown == 0;
-}
-
-static void *counted(void *block, const void *old) {
-    memory.live_blocks += block && !old;
-    return block;
-}
-
-void *real_malloc(size_t size) __asm__("__real_malloc");
-void *real_calloc(size_t count, size_t size) __asm__("__real_calloc");
-void *real_realloc(void *old, size_t size) __asm__("__real_realloc");
-void *real_pool_take(struct pool *pool, size_t size) __asm__("__real_pool_take");
-void real_free(void *block) __asm__("__real_free");
-
-void *scarce_malloc(size_t size) __asm__("__wrap_malloc");
-void *scarce_calloc(size_t count, size_t size) __asm__("__wrap_calloc");
-void *scarce_realloc(void *old, size_t size) __asm__("__wrap_realloc");
-void *scarce_reallocarray(void *old, size_t count, size_t size) __asm__("__wrap_reallocarray");
-void *scarce_pool_take(struct pool *pool, size_t size) __asm__("__wrap_pool_take");
-void counted_free(void *block) __asm__("__wrap_free");
-
-void *scarce_malloc(size_t size) {
-    return refuses() ? NULL : counted(real_malloc(size), NULL);
-}
-
-void *scarce_calloc(size_t count, size_t size) {
-    return refuses() ? NULL : counted(real_calloc(count, size), NULL);
-}
-
-void *scarce_realloc(void *old, size_t size) {
-    return refuses() ? NULL : counted(real_realloc(old, size), old);
-}
-
-void *scarce_reallocarray(void *old, size_t count, size_t size) {
-    return scarce_realloc(old, count * size);
-}
-
-void *scarce_pool_take(struct pool *pool, size_t size) {
-    return refuses() ? NULL : real_pool_take(pool, size);
-}
-
-void counted_free(void *block) {
-    memory.live_blocks -= block != NULL;
-    real_free(block);
-}
-
-/* `attempt` arms the memory for as long as it runs the proxy's code. */
-static void fail_each_allocation(void (*attempt)(const void *), const void *scenario) {
-    for (int stays_short = 0; stays_short <= 1; stays_short++) {
-        size_t turn = 0;
-        do {
-            long live_blocks = memory.live_blocks;
-            memory.countdown = ++turn;
-            memory.stays_short = stays_short;
-            memory.has_failed = false;
-            attempt(scenario);
-            assert_int_equal(memory.live_blocks, live_blocks);
-        } while (memory.has_failed);
-        assert_true(turn > 2);
-    }
-}
 
 static void assert_prefix(struct bytes part, struct bytes whole) {
     assert_bytes_equal(part, bytes_take(&whole, part.length));
@@ -150,7 +75,7 @@ static void attempt_traffic(const void *scenario) {
     struct pipe pipe = {0};
     size_t length_at_failure = 0;
     int status = -FAILURE_NO_MEMORY;
-    memory.armed = true;
+    scarcity_begin();
     struct pool *pool = pool_new();
     struct pipe_shared *shared = pool ? pipe_shared_new(pool) : NULL;
     if (shared) {
@@ -159,7 +84,7 @@ static void attempt_traffic(const void *scenario) {
     }
     pipe_release(&pipe);
     pipe_shared_free(shared);
-    memory.armed = false;
+    scarcity_end();
     assert_int_equal(pool ? pool_in_use(pool) : 0, 0);
     pool_free(pool);
 
@@ -170,7 +95,7 @@ static void attempt_traffic(const void *scenario) {
         assert_bytes_equal(transcript, buffer_bytes(&traffic->transcript));
     } else {
         assert_int_equal(status, -FAILURE_NO_MEMORY);
-        assert_true(memory.has_failed);
+        assert_true(allocation_failed());
         assert_int_equal(out.length > length_at_failure, pipe.state == PIPE_CLOSED);
         if (pipe.state == PIPE_CLOSED)
             transcript.length -= strlen("close(..) ");
@@ -213,11 +138,11 @@ static void a_brotli_pipe_fails_cleanly_or_carries_on(void **state) {
 
 static void attempt_dictionary(const void *scenario) {
     const char *refusal;
-    memory.armed = true;
+    scarcity_begin();
     struct link_dictionary *dictionary = link_dictionary_new(bytes_of(scenario), &refusal);
-    memory.armed = false;
-    assert_int_equal(dictionary == NULL, memory.has_failed);
-    assert_int_equal(refusal != NULL, memory.has_failed);
+    scarcity_end();
+    assert_int_equal(dictionary == NULL, allocation_failed());
+    assert_int_equal(refusal != NULL, allocation_failed());
     link_dictionary_release(dictionary);
 }
 
@@ -238,7 +163,7 @@ static void attempt_decoding(const void *scenario) {
     const struct packed_text *packed = scenario;
     struct pool *pool = pool_new();
     struct buffer out = {0};
-    memory.armed = true;
+    scarcity_begin();
     struct brotli_dictionary *dictionary = brotli_dictionary_new();
     const char *refusal = dictionary
                               ? brotli_dictionary_attach(dictionary, BROTLI_DICTIONARY_SERIALIZED,
@@ -251,10 +176,10 @@ static void attempt_decoding(const void *scenario) {
         decoder ? brotli_decode(decoder, &in, &out, SIZE_MAX) : BROTLI_NO_MEMORY;
     brotli_decoder_free(decoder);
     brotli_dictionary_free(dictionary);
-    memory.armed = false;
+    scarcity_end();
 
     assert_true(!refusal || refusal == brotli_dictionary_no_memory);
-    assert_int_equal(status, memory.has_failed ? BROTLI_NO_MEMORY : BROTLI_ENDED);
+    assert_int_equal(status, allocation_failed() ? BROTLI_NO_MEMORY : BROTLI_ENDED);
     assert_prefix(buffer_bytes(&out), buffer_bytes(&packed->text));
     assert_int_equal(pool_in_use(pool), 0);
     pool_free(pool);
@@ -291,10 +216,10 @@ static void attempt_talk(const void *scenario) {
     struct talk talk = talk_between(at_ease->client.script, at_ease->upstream.script);
     talk.policy = at_ease->policy;
     talk.origin = at_ease->origin;
-    memory.armed = true;
+    scarcity_begin();
     int step = talk_run(&talk, (struct cut){50, 50});
-    memory.armed = false;
-    assert_int_equal(step, memory.has_failed ? -FAILURE_NO_MEMORY : STEP_WEBSOCKET);
+    scarcity_end();
+    assert_int_equal(step, allocation_failed() ? -FAILURE_NO_MEMORY : STEP_WEBSOCKET);
     check_heard(&talk.client, &at_ease->client, step == STEP_WEBSOCKET);
     check_heard(&talk.upstream, &at_ease->upstream, step == STEP_WEBSOCKET);
     talk_release(&talk);
@@ -327,7 +252,7 @@ static void an_exchange_fails_cleanly(void **state) {
 static void encode_messages(struct brotli_encoder *encoder, struct bytes text, struct buffer *out,
                             struct buffer *sent) {
     if (!brotli_encode(encoder, text, BROTLI_STEP_FINISH, out))
-        assert_true(memory.has_failed);
+        assert_true(allocation_failed());
     buffer_clear(out);
     for (size_t length = 100; text.length > 0; length *= 30) {
         struct bytes message = bytes_take(&text, length);
@@ -336,7 +261,7 @@ static void encode_messages(struct brotli_encoder *encoder, struct bytes text, s
         if (brotli_encode(encoder, message, BROTLI_STEP_FLUSH, out)) {
             buffer_append(sent, message);
         } else {
-            assert_true(memory.has_failed);
+            assert_true(allocation_failed());
             brotli_encoder_undo(encoder);
             out->length = before;
         }
@@ -351,7 +276,7 @@ static void attempt_encoding(const void *scenario) {
     struct pool *pool = pool_new();
     struct buffer out = {0}, sent = {0};
     buffer_reserve(&sent, packed->text.length);
-    memory.armed = true;
+    scarcity_begin();
     struct brotli_index *index = brotli_index_new(dictionary);
     struct brotli_scratch *scratch = brotli_scratch_new();
     struct brotli_encoder *encoder =
@@ -361,7 +286,7 @@ static void attempt_encoding(const void *scenario) {
     brotli_encoder_free(encoder);
     brotli_scratch_free(scratch);
     brotli_index_free(index);
-    memory.armed = false;
+    scarcity_end();
 
     struct brotli_reading reading = reading_open(dictionary, ANY_STREAM);
     assert_int_equal(reading_run(&reading, buffer_bytes(&out), UNCUT, sent.length + 1),
@@ -392,13 +317,14 @@ static void attempt_training(const void *scenario) {
     struct training training = training_start(1024);
     struct trained trained = {0};
     struct bytes message = BYTES("the same message over and over, which a dictionary suits well");
-    memory.armed = true;
+    scarcity_begin();
     for (int i = 0; i < 40; i++)
         training_add(&training, &(struct sample){.content = message});
     enum brotli_train_result result = training_finish(&training, 0, NULL, &trained);
-    memory.armed = false;
-    assert_int_equal(result, memory.has_failed ? BROTLI_TRAIN_NO_MEMORY : BROTLI_TRAINED);
-    assert_bytes_equal(buffer_bytes(&trained.dictionary), memory.has_failed ? BYTES("") : message);
+    scarcity_end();
+    assert_int_equal(result, allocation_failed() ? BROTLI_TRAIN_NO_MEMORY : BROTLI_TRAINED);
+    assert_bytes_equal(buffer_bytes(&trained.dictionary),
+                       allocation_failed() ? BYTES("") : message);
     buffer_release(&trained.dictionary);
     training_release(&training);
 }
@@ -423,10 +349,10 @@ static void write_container(struct container_writer *writer, struct container_co
 
 static void attempt_writing(const void *scenario) {
     struct container_writer writer;
-    memory.armed = true;
+    scarcity_begin();
     write_container(&writer, (struct container_coding){0});
-    memory.armed = false;
-    assert_int_equal(writer.failed, memory.has_failed);
+    scarcity_end();
+    assert_int_equal(writer.failed, allocation_failed());
     if (!writer.failed)
         assert_bytes_equal(buffer_bytes(&writer.out), *(const struct bytes *)scenario);
     container_writer_release(&writer);
@@ -441,7 +367,7 @@ static void attempt_reading(const void *scenario) {
     struct bytes file = *(const struct bytes *)scenario;
     struct container_fault fault = {0};
     struct buffer out = {0};
-    memory.armed = true;
+    scarcity_begin();
     struct container *container =
         container_open((struct container_source){file.length, read_container, NULL, &file},
                        (struct container_options){NULL, 0, 1 << 20, 1 << 20}, &fault);
@@ -451,9 +377,9 @@ static void attempt_reading(const void *scenario) {
             continue;
         fault = *container_fault(container);
     }
-    memory.armed = false;
-    assert_int_equal(fault.kind, memory.has_failed ? CONTAINER_NO_MEMORY : CONTAINER_SOUND);
-    if (!memory.has_failed)
+    scarcity_end();
+    assert_int_equal(fault.kind, allocation_failed() ? CONTAINER_NO_MEMORY : CONTAINER_SOUND);
+    if (!allocation_failed())
         assert_bytes_equal(buffer_bytes(&out), CONTAINED);
     container_close(container);
     buffer_release(&out);
