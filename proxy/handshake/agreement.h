@@ -8,5 +8,4 @@ struct agreement {
     struct codec_terms send;
     struct codec_terms receive;
     struct quirks quirks;
-    bool compresses_control; /* the peer does so, though RFC 7692 6.1 forbids it */
 };

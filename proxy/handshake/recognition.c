@@ -39,7 +39,7 @@ void recognise_client(const struct head *request, struct agreement *agreement) {
     quirks->unbroken_compressed_only = trips_on_control_frames(head_value(request, "User-Agent"));
     if (agreement->receive.kind != CODEC_DEFLATE)
         return;
-    agreement->compresses_control = may_be_starscream(request);
+    quirks->compresses_control = may_be_starscream(request);
     if (is_apple(request)) {
         /* Safari 15 fails on compressed fragments, and ignores limits on its own compression. */
         quirks->whole_compressed_only = true;

@@ -9,9 +9,8 @@ void pipe_init(struct pipe *pipe, struct pipe_shared *shared, const struct pipe_
     *pipe = (struct pipe){
         .state = plan->verbatim ? PIPE_VERBATIM : PIPE_OPEN,
         .reader = {shared, plan->verbatim ? &lenient : tuning, plan->from,
-                   .from_client = plan->from_client,
-                   .compresses_control = plan->from_compresses_control},
-        .writer = {shared, tuning, plan->to, .masks = plan->from_client, .quirks = plan->quirks},
+                   .from_client = plan->from_client, .quirks = plan->from_quirks},
+        .writer = {shared, tuning, plan->to, .masks = plan->from_client, .quirks = plan->to_quirks},
     };
 }
 

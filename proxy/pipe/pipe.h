@@ -8,11 +8,11 @@
 
 struct pipe_plan {
     bool from_client;
-    bool verbatim;                /* the owner passes the bytes on itself, and calls pipe_watch */
-    struct codec_terms from;      /* how the source leg sends */
-    struct codec_terms to;        /* how the other leg is sent to */
-    struct quirks quirks;         /* of the other leg's peer */
-    bool from_compresses_control; /* the source may compress its control frames too */
+    bool verbatim;           /* the owner passes the bytes on itself, and calls pipe_watch */
+    struct codec_terms from; /* how the source leg sends */
+    struct codec_terms to;   /* how the other leg is sent to */
+    struct quirks from_quirks;
+    struct quirks to_quirks;
 };
 
 enum pipe_state {

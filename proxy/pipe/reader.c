@@ -5,7 +5,7 @@
 
 /* Such a frame shares the messages' history, so it cannot stand within one. */
 static bool may_be_compressed_control(const struct reader *reader) {
-    return reader->compresses_control && opcode_is_control(reader->frames.header.opcode) &&
+    return reader->quirks.compresses_control && opcode_is_control(reader->frames.header.opcode) &&
            reader->message_opcode == OPCODE_CONTINUATION;
 }
 

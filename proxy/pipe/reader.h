@@ -2,6 +2,7 @@
 #pragma once
 
 #include "pipe/piece.h"
+#include "pipe/quirks.h"
 #include "pipe/shared.h"
 #include "pipe/tuning.h"
 #include "ws/splitter.h"
@@ -13,7 +14,7 @@ struct reader {
     const struct pipe_tuning *tuning;
     struct codec_terms terms;
     bool from_client;
-    bool compresses_control;
+    struct quirks quirks;
 
     bool compressed;
     bool decoder_full;          /* it has more to give, even without input */

@@ -140,7 +140,7 @@ static void a_message_is_one_frame_up_to_max_buffer_and_then_streams(void **stat
         rig->plan = (struct pipe_plan){.to = DEFLATE};
         assert_int_equal(form_of_run(rig, limit, cuts[i % 2]), FIN | RSV1 | TEXT);
         assert_int_equal(form_of_run(rig, limit + 1, cuts[i % 2]), RSV1 | TEXT);
-        rig->plan.quirks.whole_compressed_only = true;
+        rig->plan.to_quirks.whole_compressed_only = true;
         assert_int_equal(form_of_run(rig, limit, cuts[i % 2]), FIN | RSV1 | TEXT);
         assert_int_equal(form_of_run(rig, limit + 1, cuts[i % 2]), TEXT);
         rig->plan = (struct pipe_plan){.from = DEFLATE};

@@ -54,7 +54,7 @@ static void draw_options(struct trial *trial) {
     rig->plan.from_client = one_in(trial, 2);
     rig->plan.from = draw_terms(trial);
     rig->plan.to = draw_terms(trial);
-    rig->plan.quirks.whole_compressed_only = one_in(trial, 5);
+    rig->plan.to_quirks.whole_compressed_only = one_in(trial, 5);
     rig->tuning = USUAL_TUNING;
     if (one_in(trial, 2))
         rig->tuning.level = 1 + (int)random_below(&trial->random, 9);
@@ -140,7 +140,7 @@ static void check_toward_compressed(const struct rig *rig, const struct sent *se
                                     const struct heard_frame *frames, size_t count) {
     bool fits = sent->length <= rig->tuning.max_buffer;
     assert_int_equal(count == 1, fits);
-    if (fits ? sent->length < rig->tuning.min_size : rig->plan.quirks.whole_compressed_only)
+    if (fits ? sent->length < rig->tuning.min_size : rig->plan.to_quirks.whole_compressed_only)
         assert_false(frames[0].first_byte & RSV1);
     else if (rig->tuning.always_compress && rig->plan.to.kind == CODEC_DEFLATE &&
              rig->tuning.min_size <= rig->tuning.max_buffer)

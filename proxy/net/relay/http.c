@@ -171,8 +171,8 @@ static void start_pipe(struct leg *from, const struct agreement *source,
         .verbatim = relay->exchange->plan.verbatim,
         .from = source->receive,
         .to = sink->send,
-        .quirks = sink->quirks,
-        .from_compresses_control = source->compresses_control,
+        .from_quirks = source->quirks,
+        .to_quirks = sink->quirks,
     };
     pipe_init(&from->pipe, relay->worker->pipes, &relay->settings->tuning, &plan);
     from->extensions = copy_for_log(buffer_bytes(answer));

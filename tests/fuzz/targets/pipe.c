@@ -41,12 +41,14 @@ static struct codec_terms terms_of(struct rig *rig, struct terms_choices choices
 }
 
 static struct pipe_plan plan_of(struct rig *rig, const struct choices *choices) {
+    struct quirks quirks = {choices->quirks & 1, choices->quirks & 2, choices->quirks & 4,
+                            choices->quirks & 8};
     return (struct pipe_plan){choices->from_client % 2,
                               choices->verbatim % 4 == 1,
                               terms_of(rig, choices->from),
                               terms_of(rig, choices->to),
-                              {choices->quirks & 1, choices->quirks & 2, choices->quirks & 4},
-                              choices->from_client / 2 % 2};
+                              quirks,
+                              quirks};
 }
 
 static struct pipe_tuning tuning_of(const struct choices *choices) {
@@ -63,7 +65,7 @@ static struct pipe_tuning tuning_of(const struct choices *choices) {
 static struct outcome decode(struct rig *rig, struct bytes frames, struct codec_terms terms,
                              struct pipe_tuning tuning) {
     rig->plan = (struct pipe_plan){rig->plan.from_client, .from = terms, .to = PLAIN,
-                                   .from_compresses_control = rig->plan.from_compresses_control};
+                                   .from_quirks = rig->plan.from_quirks};
     rig->tuning = tuning;
     rig_restart(rig);
     struct outcome outcome = {.failure = rig_feed(rig, frames)};

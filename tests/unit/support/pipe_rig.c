@@ -69,7 +69,7 @@ struct bytes rig_hear(struct rig *rig) {
     hearing_release(&rig->heard);
     rig->heard = heard;
     bool may_grow = rig->plan.to.kind == CODEC_DEFLATE &&
-                    (rig->tuning.always_compress || rig->plan.quirks.compressed_only);
+                    (rig->tuning.always_compress || rig->plan.to_quirks.compressed_only);
     assert_true(!heard.has_grown || may_grow);
     return buffer_bytes(&rig->heard.transcript);
 }
