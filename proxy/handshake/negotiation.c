@@ -83,6 +83,8 @@ void negotiate_offer(const struct policy *policy, const struct head *request,
 
 static void answer_client(const struct policy *policy, const struct head *request,
                           struct plan *plan) {
+    if (!policy->always_compress && compression_breaks_client(request))
+        return;
     struct codec_list codecs = policy->client_codecs;
     struct extension offer;
     for (struct extension_walk walk = extensions_of(request); extension_next(&walk, &offer);) {

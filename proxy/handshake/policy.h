@@ -27,6 +27,7 @@ struct policy {
     struct codec_list upstream_codecs;
     int shared_window_bits;                     /* 0 to follow `window_bits` */
     const struct dictionary_list *dictionaries; /* or NULL */
+    bool always_compress; /* also with a client that is known to be safer without */
 };
 
 bool codec_list_has(const struct codec_list *list, enum codec_kind kind);

@@ -5,6 +5,9 @@
 #include "handshake/agreement.h"
 #include "handshake/head.h"
 
+/* Whether the client offers compression that it cannot be safely given. */
+bool compression_breaks_client(const struct head *request);
+
 /* Each adjusts what the peer's leg has agreed on. */
 void recognise_client(const struct head *request, struct agreement *agreement);
 void recognise_server(const struct head *response, struct agreement *agreement);

@@ -5,7 +5,7 @@ import pytest
 from harness import KIB
 from harness.deflate import DEFLATE
 from harness.frames import CONTINUATION, PING, fragments, ping, text
-from harness.heads import upgrade_request, upgrade_response
+from harness.heads import response, upgrade_request, upgrade_response
 from harness.peer import Peer, deliver
 from harness.rig import await_upgrade
 from harness.streams import prose
@@ -13,38 +13,42 @@ from harness.streams import prose
 LARGE = text(prose(40 * KIB))
 
 
-@pytest.fixture
-def toward(start_rig):
-    """toward(field, product) returns a plain sender, and a receiver that names itself so."""
-    def connect(field, product):
-        named = [(field, product)]
-        if field == "User-Agent":
-            request = upgrade_request(DEFLATE, headers=named)
-            return start_rig(max_buffer="16k").connect(request=request)[::-1]
-        request = upgrade_request()
-        client, server, forwarded = start_rig(mode="strip", max_buffer="16k").send_request(request)
-        response = upgrade_response(forwarded, DEFLATE, named)
-        server.write(response)
-        return await_upgrade(client, request), Peer(server, "server", forwarded, response)
-
-    return connect
-
-
-@pytest.mark.parametrize("field, product, compressed", [
-    ("User-Agent", "Python/3.11 aiohttp/3.8.4", False),
-    ("User-Agent", "Go-http-client/1.1", True),
-    ("Server", "TornadoServer/6.2", False),
-    ("Server", "hypercorn-h11", False),
-    ("Server", "Jetty(9.4.57)", False),
-    ("Server", "AutobahnPython/22.7.1", True),
-])
-def test_only_they_get_plain_fragments_where_a_ping_may_come(toward, field, product, compressed):
-    sender, receiver = toward(field, product)
+def assert_ping_passes(sender, receiver, compressed):
     first, rest = fragments(LARGE, 39 * KIB)
     sender.send(first, ping(b"amid"), rest)
     receiver.expect(ping(b"amid"), LARGE)
     assert receiver.frames[0].compressed == compressed
     assert deliver(sender, receiver, [LARGE])[0].compressed
+
+
+@pytest.mark.parametrize("agent, parameters, compressed", [
+    ("Python/3.11 aiohttp/3.8.4", "", False),
+    ("Go-http-client/1.1", "", True),
+    ("on wsproto", "; client_max_window_bits=15; server_max_window_bits=15", False),
+    ("on another", "; server_max_window_bits=15; client_max_window_bits=15", True),
+])
+def test_only_such_clients_get_plain_fragments(relay, agent, parameters, compressed):
+    request = upgrade_request(DEFLATE + parameters, headers=[("User-Agent", agent)])
+    client, server = relay(request=request, max_buffer="16k")
+    assert_ping_passes(server, client, compressed)
+
+
+@pytest.mark.parametrize("reason, field, compressed", [
+    ("Switching Protocols", ("Server", "TornadoServer/6.2"), False),
+    ("Switching Protocols", ("Server", "hypercorn-h11"), False),
+    ("Switching Protocols", ("Server", "uvicorn"), False),
+    ("Switching Protocols", ("Server", "Jetty(9.4.57)"), False),
+    ("Switching Protocols", ("Server", "AutobahnPython/22.7.1"), True),
+    pytest.param("", ("Upgrade", "WebSocket"), False, id="wsproto"),
+    pytest.param("", ("Upgrade", "websocket"), True, id="tomcat"),
+])
+def test_only_such_servers_get_plain_fragments(start_rig, reason, field, compressed):
+    request = upgrade_request()
+    client, server, forwarded = start_rig(mode="strip", max_buffer="16k").send_request(request)
+    answer = response(f"101 {reason}", upgrade_response(forwarded, DEFLATE).setting(*field).headers)
+    server.write(answer)
+    assert_ping_passes(await_upgrade(client, request), Peer(server, "server", forwarded, answer),
+                       compressed)
 
 
 def test_the_proxy_puts_no_ping_of_its_own_between_compressed_fragments(start_rig):

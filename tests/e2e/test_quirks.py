@@ -5,7 +5,7 @@ import pytest
 from harness import KIB
 from harness.deflate import DEFLATE, TAIL, Deflater
 from harness.frames import RSV1, TEXT, Frame, binary, close, ping, pong, text
-from harness.heads import request, response, upgrade_request, upgrade_response
+from harness.heads import Head, request, response, upgrade_request, upgrade_response
 from harness.peer import Peer, deliver
 from harness.rig import await_upgrade, error_line, finish_upgrade
 from harness.streams import noise, prose, ticks
@@ -189,13 +189,39 @@ def test_always_compress_serves_a_peer_that_takes_no_plain_message(pipe, level):
     ([PRAGMA], [("User-Agent", "meter/1")], True),
     ([], [PRAGMA], True),
     ([], [PRAGMA, ("User-Agent", "Mozilla/5.0 Firefox/128.0")], False),
-], ids=["named_by_its_application", "behind_nginx", "browser"])
-def test_a_libwebsockets_client_gets_no_plain_message(relay, before, after, compressed):
+], ids=["pragma_first", "nameless", "browser"])
+def test_a_client_that_may_be_libwebsockets_gets_no_plain_message(relay, before, after, compressed):
     request = upgrade_request(DEFLATE, headers=after)
     request.headers[:0] = before
     client, server = relay(request=request, min_size=100, max_buffer="16k")
     for message in text(""), text("short"), binary(noise(500)), binary(noise(40 * KIB)):
         assert deliver(server, client, [message])[0].compressed == compressed
+
+
+def request_in_order(order):
+    """A handshake with the fields whose names end with these words."""
+    fields = upgrade_request(DEFLATE, headers=[
+        PRAGMA, ("Cache-Control", "no-cache"), ("User-Agent", "meter/1")]).headers
+    return Head("GET / HTTP/1.1", [
+        field for word in order.split() for field in fields if field[0].endswith(word)])
+
+
+LIBWEBSOCKETS = "Pragma Control Host Upgrade Connection Key Extensions Version"
+
+
+@pytest.mark.parametrize("order, options, answer", [
+    (LIBWEBSOCKETS, {}, None),
+    (f"{LIBWEBSOCKETS} Agent", {}, None),
+    ("Upgrade Connection Host Pragma Control Key Extensions Version", {}, None),
+    (LIBWEBSOCKETS, {"always_compress": "on"}, DEFLATE),
+    ("Host Connection Pragma Control Agent Upgrade Version Key Extensions", {}, DEFLATE),
+    ("Upgrade Connection Host Pragma Control Key Version Extensions", {}, DEFLATE),
+], ids=["bare", "named_by_its_application", "behind_nginx", "always_compress", "chromium",
+        "another_order"])
+def test_only_a_libwebsockets_client_has_its_offer_declined(relay, order, options, answer):
+    client, server = relay(request=request_in_order(order), **options)
+    assert client.response.extensions == answer
+    deliver(server, client, [text(""), pong(b"payload"), *ticks(2)])
 
 
 def test_a_java_websocket_server_gets_no_plain_message(start_rig):

@@ -36,7 +36,7 @@ class Library:
     omitted: tuple = ()  # steps of a conversation that it cannot take
     refuses: tuple = ()  # routes whose parameters it does not accept
     fails_directly: tuple = ()  # steps that it fails as a compressing client, but for wspress
-    fails_through_wspress: tuple = ()  # steps that it fails only on a leg that wspress compresses
+    declined: bool = False  # wspress compresses for its client only with always-compress
     compresses: bool = True
 
 
@@ -47,16 +47,14 @@ LIBRARIES = {
                        refuses=LEAST_WINDOW),
     "tornado": Library(python("tornado_echo.py"), SWITCH, SWITCH, NO_FRAGMENTS,
                        refuses=LEAST_WINDOW),
-    # It does not name itself, so wspress cannot keep pings out of its compressed fragments.
-    "wsproto": Library(python("wsproto_echo.py"), TUNABLE, FORGETFUL, refuses=LEAST_WINDOW,
-                       fails_through_wspress=(ping_amid_large_fragments,)),
+    "wsproto": Library(python("wsproto_echo.py"), TUNABLE, FORGETFUL, refuses=LEAST_WINDOW),
     "hypercorn": Library(python("hypercorn_echo.py"), (), ("on",), (*ONLY_MESSAGES, close_to_it),
                          refuses=LEAST_WINDOW),
     "websocket_client": Library(python("websocket_client_echo.py"), ("off",)),
     "libsoup": Library(python("soup_echo.py"), SWITCH, SWITCH, ONLY_MESSAGES),
     # It aborts when it has to compress an empty message, and its client hangs on a plain one.
     "libwebsockets": Library(native("cc", "libwebsockets_echo.c", "-lwebsockets"), TUNABLE, SWITCH,
-                             (empty_messages,), fails_directly=PINGS_AMID),
+                             (empty_messages,), fails_directly=PINGS_AMID, declined=True),
     "beast": Library(native("c++", "beast_echo.cpp", "-pthread"), TUNABLE, FORGETFUL),
     "gorilla": Library(go("gorilla_echo.go"), SWITCH, SWITCH),
     "nhooyr": Library(go("nhooyr_echo.go"), FORGETFUL, FORGETFUL, refuses=ANY_WINDOW),

@@ -8,6 +8,7 @@ import pytest
 from catalogue import LIBRARIES, PER_FRAME
 from conversation import ENDINGS, assert_agreed, close_from_it, close_to_it, converse
 from harness.deflate import DEFLATE
+from harness.frames import pong
 
 MODES = {
     frozenset(): "plain",
@@ -74,9 +75,7 @@ def options_of(route, real_leg, scripted_leg):
 
 
 def omitted_on(library, way):
-    if way in ("direct", "pass"):
-        return library.omitted + library.fails_directly
-    return library.omitted + (library.fails_through_wspress if ROUTES[way].real else ())
+    return library.omitted + (library.fails_directly if way in ("direct", "pass") else ())
 
 
 def assert_logged(proxy, library, setting, route, real_leg, scripted_leg):
@@ -109,7 +108,8 @@ def test_a_server_works_directly(stage, name, setting, ending):
 @cases("client", "way", routes_of)
 def test_a_client_works_through_wspress(stage, name, setting, way):
     library, route, listener = LIBRARIES[name], ROUTES[way], stage.listener()
-    proxy = stage.proxy(listener.url, **options_of(route, "client", "upstream"))
+    proxy = stage.proxy(listener.url, always_compress="on" if library.declined else None,
+                        **options_of(route, "client", "upstream"))
     client = stage.real_client(library, setting, proxy.address)
     converse(stage.scripted_server(listener), client, omitted_on(library, way), route.ending)
     assert_logged(proxy, library, setting, route, "client", "upstream")
@@ -127,9 +127,19 @@ def test_a_server_works_through_wspress(stage, name, setting, way):
     assert_logged(proxy, library, setting, route, "upstream", "client")
 
 
-def test_a_larger_buffer_keeps_pings_out_of_what_wsproto_is_sent(stage):
-    library, listener = LIBRARIES["wsproto"], stage.listener()
-    proxy = stage.proxy(listener.url, max_buffer="2m")
-    client = stage.real_client(library, "on", proxy.address)
-    converse(stage.scripted_server(listener), client, library.omitted, close_to_it)
-    assert_agreed(proxy.closed_line(), "client", DEFLATE)
+def test_a_libwebsockets_client_is_spared_the_compression_that_breaks_it(stage):
+    listener = stage.listener()
+    proxy = stage.proxy(listener.url)
+    client = stage.real_client(LIBRARIES["libwebsockets"], "on", proxy.address)
+    server = stage.scripted_server(listener)
+    server.send(pong(b"with a payload"))
+    client.wait_for_line("^pong with a payload")
+    converse(server, client, (), close_to_it)
+    assert_agreed(proxy.closed_line(), "client", None)
+
+
+def test_without_takeover_a_libwebsockets_server_can_send_empty_messages(stage):
+    server, address = stage.real_server(LIBRARIES["libwebsockets"], "on")
+    proxy = stage.proxy(address, mode="strip", context_takeover="off")
+    converse(stage.scripted_client(proxy.address), server, (), close_to_it)
+    assert_agreed(proxy.closed_line(), "upstream", DEFLATE)

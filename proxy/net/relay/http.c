@@ -63,6 +63,7 @@ void http_forward(struct relay *relay) {
     };
     struct policy policy = settings->policy;
     policy.dictionaries = &relay->route->dictionaries;
+    policy.always_compress = settings->tuning.always_compress;
     if (!budget_allows_compression(relay->worker))
         policy.client_codecs.count = policy.upstream_codecs.count = 0;
     struct forwarding forwarding = {
