@@ -262,6 +262,28 @@ static void versions_need_memory_for_only_a_few_of_them(void **state) {
     container_writer_release(&writer);
 }
 
+static void metadata_does_not_push_out_a_dictionary_that_fits(void **state) {
+    (void)state;
+    static const uint8_t zeros[150 << 10];
+    struct test_coding plain = coding_open(NULL, 0, 10);
+    struct container_writer writer;
+    container_writer_start(&writer, CONTAINER_PLAIN);
+    uint64_t dictionary = add_resource(&writer, NULL, true, (struct bytes){zeros, sizeof zeros});
+    struct chunk_header header = {CHUNK_DATA, CHUNK_SHARED_BROTLI,
+                                  .references = {1, {reference_at(REFER_TO_RESOURCE, dictionary)}}};
+    for (size_t i = 0; i < 40; i++) {
+        add_name(&writer, TWO TWO TWO, &plain.coding);
+        container_write_chunk(&writer, header, BYTES("\x06"));
+    }
+    struct bytes file = finished(&writer);
+    struct story story = story_of(file, TERMS(.most_memory = 256 << 10, .skips_hidden = true));
+    assert_false(story.has_fault);
+    assert_true(story.bytes_read < 2 * file.length);
+    buffer_release(&story.text);
+    container_writer_release(&writer);
+    coding_close(&plain);
+}
+
 /* Each reference to a late part makes a reader decode all the parts before it. */
 static void work_on_dictionaries_is_bounded(void **state) {
     (void)state;
@@ -322,6 +344,7 @@ int main(void) {
         cmocka_unit_test(one_stream_may_run_through_metadata_and_skipped_resources),
         cmocka_unit_test(a_deep_chain_of_dictionaries_is_followed),
         cmocka_unit_test(versions_need_memory_for_only_a_few_of_them),
+        cmocka_unit_test(metadata_does_not_push_out_a_dictionary_that_fits),
         cmocka_unit_test(work_on_dictionaries_is_bounded),
         cmocka_unit_test(the_table_of_chunks_counts_as_memory),
         cmocka_unit_test(skipped_content_is_not_read),

@@ -43,6 +43,12 @@ static bool attach_all(struct container *container, struct stream *stream) {
     return sound;
 }
 
+/* Whether the next chunk goes on with this one's decoder. */
+static bool is_continued(const struct container *container, size_t chunk) {
+    return chunk + 1 < container->chunk_count &&
+           container->chunks[chunk + 1].codec == CHUNK_KEEP_DECODER;
+}
+
 static bool start(struct container *container, struct stream *stream, size_t chunk) {
     stream_close(stream);
     stream->state = STREAM_OPEN;
@@ -52,7 +58,9 @@ static bool start(struct container *container, struct stream *stream, size_t chu
         return true;
     if (codec == CHUNK_SHARED_BROTLI && !attach_all(container, stream))
         return false;
-    kept_make_room(container, 0);
+    /* Metadata alone needs little, and stands between the resources that share a dictionary. */
+    if (chunk_is_data(container->chunks[chunk].type) || is_continued(container, chunk))
+        kept_make_room(container, 0);
     struct brotli_limits limits = {
         .large_window = codec == CHUNK_SHARED_BROTLI,
         .memory = container->options.most_memory - container->memory,
@@ -83,11 +91,9 @@ static bool refuse_stream(struct container *container, const struct stream *stre
 static const char *end_fault(const struct container *container, const struct stream *stream,
                              enum brotli_status status) {
     const struct chunk *chunk = &container->chunks[stream->chunk];
-    bool is_kept =
-        stream->chunk + 1 < container->chunk_count && chunk[1].codec == CHUNK_KEEP_DECODER;
     if (stream->taken < chunk->stored)
         return "has bytes after the end of its stream";
-    if (status != BROTLI_ENDED && !is_kept)
+    if (status != BROTLI_ENDED && !is_continued(container, stream->chunk))
         return "ends before its stream does";
     return stream->given < chunk->size ? "decodes to less than its stated size" : NULL;
 }
