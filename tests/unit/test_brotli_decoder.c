@@ -189,21 +189,35 @@ static void the_context_of_a_literal_picks_the_lexicon(void **state) {
     brotli_dictionary_free(dictionary);
 }
 
-static void an_empty_word_cannot_be_repeated_for_free(void **state) {
-    static const char fault[] = "a dictionary word is empty after its transform";
-    struct brotli_dictionary *dictionary = dictionary_of((struct bytes[]){buffer_bytes(*state)}, 1);
-    struct handmade stream = handmade_begin(16);
-    handmade_copy(&stream, 1, 4, dictionary->prefix_length + 1 + 4);
-    assert_fails(dictionary, &stream, fault);
-    brotli_dictionary_free(dictionary);
+/* Its one transform omits the last nine bytes of the built-in words. */
+#define OMITTING_DICTIONARY BYTES("\x91\0\0\0\1\1\0\0\1\0\x09\0\1\0\0\0")
 
-    /* Here word 0 is empty, and lies three beyond the last distance. */
-    uint8_t zeros[200] = {0};
-    struct bytes files[] = {BYTES("\x91\0\0\0\1\1\0\0\1\0\x09\0\1\0\0\0"), {zeros, sizeof zeros}};
-    dictionary = dictionary_of(files, COUNT_OF(files));
-    stream = handmade_begin(16);
-    handmade_copy(&stream, 2, 2, sizeof zeros);
+static void an_empty_word_adds_nothing(void **state) {
+    (void)state;
+    struct brotli_dictionary *dictionary = dictionary_of(&OMITTING_DICTIONARY, 1);
+    struct handmade stream = handmade_begin(16);
+    handmade_header(&stream, 3);
+    handmade_sole_symbol(&stream, 'x', 8);
+    handmade_sole_symbol(&stream, 128 + 8 + 2, 10); /* one literal, and a copy of four */
+    handmade_sole_symbol(&stream, 17, 6);           /* the distance 3, plus one extra bit */
+    handmade_bits(&stream, 0, 2);
+    assert_gives(dictionary, &stream, BYTES("xxx"));
+    brotli_dictionary_free(dictionary);
+}
+
+static void an_empty_word_cannot_be_repeated_for_free(void **state) {
+    (void)state;
+    static const char fault[] = "a dictionary word is empty after its transform";
+    struct brotli_dictionary *dictionary = dictionary_of(&OMITTING_DICTIONARY, 1);
+    struct handmade stream = handmade_begin(16);
     handmade_copy_recent(&stream, 1, 4, 9);
+    assert_fails(dictionary, &stream, fault);
+
+    stream = handmade_begin(16);
+    handmade_header(&stream, 1);
+    handmade_sole_symbol(&stream, 0, 8);
+    handmade_sole_symbol(&stream, 2, 10); /* a copy of four, from the last distance */
+    handmade_sole_symbol(&stream, 17, 6);
     assert_fails(dictionary, &stream, fault);
     brotli_dictionary_free(dictionary);
 }
@@ -469,6 +483,7 @@ int main(void) {
         cmocka_unit_test(copies_of_all_kinds_agree_with_a_plain_model),
         cmocka_unit_test(both_shifts_and_the_longest_affixes_reach_the_output),
         cmocka_unit_test(the_context_of_a_literal_picks_the_lexicon),
+        cmocka_unit_test(an_empty_word_adds_nothing),
         cmocka_unit_test(an_empty_word_cannot_be_repeated_for_free),
         cmocka_unit_test(faulty_headers_are_named),
         cmocka_unit_test(faulty_prefix_codes_are_named),

@@ -8,7 +8,6 @@ enum {
     /* With its symbol this fills a unit. More would mean a distance of over 4 TiB. */
     DISTANCE_EXTRA_BITS_MAX = UNIT_BITS - BROTLI_CODE_BITS_MAX,
     LENGTH_EXTRA_BITS_MAX = 24,
-    DIRECT_DISTANCE_MAX = 120,
 };
 
 struct run {
@@ -169,15 +168,13 @@ static bool fetch_word(struct meta_block *block, const struct past *past, const 
     return true;
 }
 
-INLINE enum step begin_word(struct run *run, unsigned symbol, uint64_t id) {
+INLINE enum step begin_word(struct run *run, uint64_t id, bool took_bits) {
     struct command *command = &run->command;
     if (!fetch_word(run->block, run->past, run->at, command->copy_left, id))
         return FAULT_DISTANCE_TOO_FAR;
     command->copy_left = (uint32_t)run->block->word_length;
-    /* Such a distance can cost no bits, so the command could repeat for ever. Only a custom
-     * lexicon has an empty word that near. */
-    if (command->copy_left == 0 &&
-        (symbol < BROTLI_RECENT_SYMBOLS || command->distance <= DIRECT_DISTANCE_MAX))
+    /* A command that neither reads nor writes could repeat for ever. */
+    if (command->copy_left == 0 && !took_bits)
         return FAULT_EMPTY_WORD;
     command->phase = PHASE_WORD;
     return claim(command, command->copy_left) ? STEP_DONE : FAULT_META_BLOCK_LENGTH;
@@ -191,7 +188,7 @@ INLINE void remember_distance(struct past *past, uint64_t distance) {
 }
 
 /* Finds what the distance points at (RFC 9841 3.2). */
-INLINE enum step begin_copy(struct run *run, unsigned symbol) {
+INLINE enum step begin_copy(struct run *run, unsigned symbol, bool took_bits) {
     struct command *command = &run->command;
     struct past *past = run->past;
     uint64_t written = past->ring.earlier + (uint64_t)(run->at - past->ring.data);
@@ -200,7 +197,7 @@ INLINE enum step begin_copy(struct run *run, unsigned symbol) {
     if (command->distance > reach) {
         uint64_t beyond = command->distance - reach;
         if (beyond > past->dictionary->prefix_length)
-            return begin_word(run, symbol, beyond - past->dictionary->prefix_length - 1);
+            return begin_word(run, beyond - past->dictionary->prefix_length - 1, took_bits);
         run->block->prefix_left = beyond;
         command->phase = PHASE_PREFIX;
     }
@@ -212,6 +209,7 @@ INLINE enum step begin_copy(struct run *run, unsigned symbol) {
 INLINE enum step read_distance(struct run *run) {
     struct command *command = &run->command;
     unsigned symbol = 0;
+    bool took_bits = false;
     command->distance = run->past->distances[0];
     if (command->symbol >= BROTLI_FIRST_COMMAND_WITH_DISTANCE) {
         if (!enter_block(run, CATEGORY_DISTANCES))
@@ -220,13 +218,14 @@ INLINE enum step read_distance(struct run *run) {
         struct bit_reader trial = bits_try(&run->bits);
         symbol = lookup_take(run->block->distance_codes[context], &trial);
         command->distance = take_distance(run, symbol, &trial);
+        took_bits = trial.count < run->bits.count;
         if (!bits_commit(&run->bits, &trial))
             return STEP_NEEDS_INPUT;
         run->block->book.sets[CATEGORY_DISTANCES].block_left--;
         if (command->distance == 0)
             return FAULT_DISTANCE_NOT_POSITIVE;
     }
-    return begin_copy(run, symbol);
+    return begin_copy(run, symbol, took_bits);
 }
 
 /* Writes as much of the copy as `source` and the room allow, and returns how much. */
