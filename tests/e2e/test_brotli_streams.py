@@ -85,6 +85,14 @@ def test_a_bad_dictionary_is_named(tmp_path):
     assert "more than 15" in complaint("encode", *flags)
 
 
+def test_an_oversized_dictionary_is_told_which_limit_it_passes(tmp_path):
+    flags = dictionary_flags(tmp_path, bytes(40_000), bytes(40_000))
+    line = complaint("decode", "--memory-limit=64k", *flags)
+    assert "1.dict" in line and "--memory-limit" in line
+    os.truncate(tmp_path / "1.dict", 2048 * MIB)
+    assert "may have 1 GiB" in complaint("encode", *flags)
+
+
 def test_limits_end_a_stream_that_passes_them():
     stream = brotli("encode", "--window-bits=30", given=bytes(MIB))
     assert len(brotli("decode", "--max-message=1m", "--memory-limit=3m", given=stream)) == MIB

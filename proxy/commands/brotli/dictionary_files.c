@@ -1,7 +1,24 @@
 #include "commands/brotli/dictionary_files.h"
 
+#include <unistd.h>
+
 /* A serialized one may add its words to the longest prefix. */
 enum { FILE_SIZE_MAX = BROTLI_PREFIX_LENGTH_MAX + 64 * 1024 * 1024 };
+
+static bool read_file(struct job *job, const char *path, size_t spare, struct buffer *content) {
+    int fd = job_open(job, path);
+    if (fd < 0)
+        return false;
+    size_t most = size_min(spare, FILE_SIZE_MAX);
+    if (job_size_of(fd) > most ||
+        (job_read_up_to(job, fd, path, most + 1, content) && content->length > most))
+        job_fail(job, path,
+                 most == spare
+                     ? "this dictionary needs more memory than allowed (see --memory-limit)"
+                     : "is too large for a dictionary, which may have 1 GiB");
+    close(fd);
+    return !job_has_failed(job);
+}
 
 bool dictionary_files_read(struct dictionary_files *files, struct job *job, struct text_list paths,
                            size_t most) {
@@ -11,8 +28,7 @@ bool dictionary_files_read(struct dictionary_files *files, struct job *job, stru
         return job_lacks_memory(job);
     files->paths = paths;
     for (size_t i = 0; i < paths.count; i++) {
-        if (!job_read_file(job, paths.items[i], size_min(most - files->size, FILE_SIZE_MAX),
-                           &files->storage[i]))
+        if (!read_file(job, paths.items[i], most - files->size, &files->storage[i]))
             return false;
         files->contents[i] = buffer_bytes(&files->storage[i]);
         files->size += files->contents[i].length;

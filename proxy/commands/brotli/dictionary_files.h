@@ -13,7 +13,7 @@ struct dictionary_files {
     struct brotli_dictionary *joined;
 };
 
-/* `most` bounds the size of all together. */
+/* `most` is what --memory-limit leaves for all together, or SIZE_MAX. */
 bool dictionary_files_read(struct dictionary_files *files, struct job *job, struct text_list paths,
                            size_t most);
 /* Attaches them all to `joined`, in their order. */

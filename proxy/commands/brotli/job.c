@@ -127,16 +127,3 @@ bool job_read_up_to(struct job *job, int fd, const char *name, size_t most,
     }
     return true;
 }
-
-bool job_read_file(struct job *job, const char *path, size_t most, struct buffer *content) {
-    int fd = job_open(job, path);
-    if (fd < 0)
-        return false;
-    size_t start = content->length;
-    if (job_size_of(fd) > most ||
-        (job_read_up_to(job, fd, path, most + (most < SIZE_MAX), content) &&
-         content->length - start > most))
-        job_fail(job, path, "is larger than %s", amount_size(most).text);
-    close(fd);
-    return !job_has_failed(job);
-}

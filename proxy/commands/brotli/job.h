@@ -53,6 +53,3 @@ uint64_t job_size_of(int fd);
 
 /* Appends to `content` until that has grown by `most` bytes, or the input ends. */
 bool job_read_up_to(struct job *job, int fd, const char *name, size_t most, struct buffer *content);
-
-/* Appends a whole file to `content`. One of more than `most` bytes fails the job. */
-bool job_read_file(struct job *job, const char *path, size_t most, struct buffer *content);
