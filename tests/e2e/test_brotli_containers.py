@@ -1,5 +1,6 @@
 """`wspress brotli pack`, `list` and `unpack`."""
 
+import base64
 import os
 import resource as limits
 import signal
@@ -166,6 +167,27 @@ def test_dictionaries_are_stored_or_named_by_hash():
     _, errors = attempt("unpack", "--dictionary=one", flags[1], "thin.sbr", OUT, status=1)
     assert ["needs the raw dictionary" in line for line in errors] == [True, True]
     assert tree(OUT) == {}
+
+
+def test_what_the_first_release_packed_is_unpacked():
+    """Version 0.1.0 wrote this with --by-hash: a folder, and a file in three parts.
+
+    Never write it anew: every release must read it.
+    """
+    packed = base64.b64decode("""
+        kQpCUgQOBwBXUwl3c3ByZXNzIDEiAQBpZAdob2xsb3cvbXQIAIDGpH6NAwBXSAiOKqmhdxaSZyQCAAIDVBXeiOnuqmL1
+        RmLEPcQDVEv11LHsVE6gcZWyXUN6zYUfAQBpZARsb25nbXQIAIDGpH6NAwBXSAh2FbqTDXnFnl0DA4CAQAICA88TAs8d
+        afLD69N63Rw0oDWqc1snKd8Uy4h7+JAo8PotBgMgJ61V+yxhwmdjQsLEuKRBcWtK1ZlRGUQnOWJK6hBExwCr//8HQCKg
+        AjusgEwqL90/MAATBAGAgEAA+v9/ACQC4rAAdO8fDDQFAeC/BwIDADuxqlSjEm6tYZa3c/skwU4o8k15wKm9xFA7rj+u
+        JX/1/R0AJALisAA0rwMAGAgAAWlkB2hvbGxvdy9tdAgAgMakfo0DABUIAAFpZARsb25nbXQIAIDGpH6NAwDKAQmjAgUD
+        DgcAFAMiAQA3JSQCAAIDVBXeiOnuqmL1RmLEPcQDVEv11LHsVE6gcZWyXUN6zYVcAx8BAHxMXQMDgIBAAgIDzxMCzx1p
+        8sPr03rdHDSgNapzWycp3xTLiHv4kCjw+i0GAyAnrVX7LGHCZ2NCwsS4pEFxa0rVmVEZRCc5YkrqEETHANoBBxMEAYCA
+        QADuASg0BQHgvwcCAwA7sapUoxJurWGWt3P7JMFOKPJNecCpvcRQO64/riV/owIEGAgAAbwCBBUIAAEFCgSkAtI=
+    """)
+    write({"raw": WORDS, "serialized": b"\x91\x00" + sized(LETTERS) + b"\0\0"})
+    brotli("unpack", "--dictionary=serialized", "--dictionary=raw", "-", OUT, given=packed)
+    assert tree(OUT) == {"hollow": None, "long": (WORDS + LETTERS) * 20000}
+    assert {path.stat().st_mtime_ns for path in OUT.iterdir()} == {10**18}
 
 
 def test_flags_have_the_letters_that_the_brotli_program_gives_them():
