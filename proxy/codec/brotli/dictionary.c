@@ -42,7 +42,6 @@ static const char *add_prefix(struct brotli_dictionary *dictionary, struct bytes
 static void adopt_lexicons(struct brotli_dictionary *dictionary,
                            struct brotli_custom_lexicons *custom) {
     dictionary->custom = custom;
-    dictionary->custom_lexicons = true;
     dictionary->lexicons = custom->lexicons;
     dictionary->lexicon_count = custom->count;
     dictionary->by_context = custom->by_context;

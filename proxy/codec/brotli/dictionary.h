@@ -32,17 +32,16 @@ struct brotli_dictionary {
     size_t prefix_count;
     size_t prefix_length;
 
-    /* At least one: the built-in lexicon, unless `custom_lexicons`. */
+    /* At least one: the built-in lexicon, unless there are `custom` ones. */
     const struct brotli_lexicon *lexicons;
     size_t lexicon_count;
-    bool custom_lexicons;
     /* The first lexicon for each literal context. All 0 unless `by_context`. */
     uint8_t context_map[BROTLI_CONTEXTS];
     bool by_context;
 
     /* What `lexicons` points to. */
     struct brotli_lexicon built_in;
-    struct brotli_custom_lexicons *custom;
+    struct brotli_custom_lexicons *custom; /* or NULL */
 };
 
 /* Serialized if the file starts with 91 00. */

@@ -28,8 +28,7 @@ static bool read_at(void *context, uint64_t offset, uint8_t *into, size_t length
 
 static bool goes_on(void *context, uint64_t decoded) {
     struct container_file *file = context;
-    if (file->verb)
-        job_show_progress(file->job, file->verb, decoded, 0);
+    job_show_progress(file->job, file->verb, decoded, 0);
     file->has_stopped |= !job_goes_on(file->job);
     return !file->has_stopped;
 }

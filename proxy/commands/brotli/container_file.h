@@ -8,7 +8,7 @@
 /* Zeroed at the start, and not moved. */
 struct container_file {
     struct job *job;
-    const char *verb; /* for progress; NULL to show none */
+    const char *verb; /* for progress */
     const char *path;
     struct container *container;
 

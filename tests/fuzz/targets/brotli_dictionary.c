@@ -42,7 +42,7 @@ static void run(struct bytes input) {
     if (brotli_dictionary_attach(dictionary, BROTLI_DICTIONARY_SERIALIZED,
                                  (struct bytes){copy, input.length})) {
         assert_int_equal(dictionary->prefix_count, 0);
-        assert_false(dictionary->custom_lexicons);
+        assert_null(dictionary->custom);
     } else {
         assert_true(dictionary->prefix_length < input.length);
         for (size_t length = 0; length <= BROTLI_WORD_MAX; length++)

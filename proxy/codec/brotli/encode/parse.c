@@ -70,7 +70,7 @@ static void look_for_landmarks(const struct search *search, struct cursor *curso
 }
 
 static bool has_custom_words(const struct search *search) {
-    return search->index && search->index->dictionary->custom_lexicons;
+    return search->index && search->index->dictionary->custom;
 }
 
 /* Someone chose these words for this text, so they are also looked for under the end of a match. */
