@@ -4,9 +4,12 @@ import contextlib
 import socket
 import threading
 
+import brotli
 import pytest
 
 from harness import KIB, MIB
+from harness.brotli_blocks import EMPTY_METADATA, METADATA, STREAM_START, many_codes
+from harness.brotli_peer import BROTLI, EMPTY_DICTIONARY, shared_brotli
 from harness.deflate import DEFLATE
 from harness.deflate_blocks import EMPTY_FINAL, EMPTY_STORED, empty_dynamic, empty_fixed, zeros
 from harness.frames import BINARY, CONTINUATION, RSV1, Frame, binary, header, ping
@@ -34,6 +37,15 @@ FLOODS = {
     "empty_fixed_blocks": (BEGIN_COMPRESSED, more(empty_fixed(1000))),
     "empty_dynamic_blocks": (BEGIN_COMPRESSED, more(empty_dynamic(100) * 10)),
     "empty_final_blocks": (BEGIN_COMPRESSED, more(EMPTY_FINAL * 1000)),
+}
+
+BEGIN_BROTLI = Frame(BINARY, STREAM_START, fin=False, rsv=RSV1)
+BROTLI_FLOODS = {
+    "empty_fragments": (BEGIN_BROTLI, more()),
+    "empty_metadata": (BEGIN_BROTLI, more(EMPTY_METADATA * 5000)),
+    "metadata": (BEGIN_BROTLI, more(METADATA * 20)),
+    "prefix_codes": (BEGIN_BROTLI, more(many_codes() * 10)),
+    "empty_streams": (ping(), Frame(BINARY, brotli.compress(b"", lgwin=16), rsv=RSV1)),
 }
 
 
@@ -150,11 +162,12 @@ def test_unfinished_bombs_are_not_all_held_back_at_memory_limit(start_rig):
         client.expect(binary(bytes(MIB)))
 
 
-@pytest.mark.parametrize("first, repeated", FLOODS.values(), ids=FLOODS)
-def test_a_flood_leaves_the_neighbours_their_turns_and_takes_no_memory(rig, first, repeated):
-    client, server = rig.connect(DEFLATE)
+def assert_flood_is_harmless(rig, offer, flood, cap):
+    first, repeated = flood
+    client, server = rig.connect(offer)
+    assert client.deflater
     neighbours = rig.connect(DEFLATE)
-    rig.proxy.cap(8 * MIB)
+    rig.proxy.cap(cap)
     # A small buffer keeps short what is left to do when the flood stops.
     client.wire.socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 64 * KIB)
     once = client.encode(repeated)
@@ -167,6 +180,21 @@ def test_a_flood_leaves_the_neighbours_their_turns_and_takes_no_memory(rig, firs
         client.send(Frame(3))
         assert client.receive_close() == 1002, "the flood itself is no fault"
     rig.proxy.assert_memory_under(16 * MIB)
+
+
+@pytest.mark.parametrize("flood", FLOODS.values(), ids=FLOODS)
+def test_a_flood_leaves_the_neighbours_their_turns_and_takes_no_memory(rig, flood):
+    assert_flood_is_harmless(rig, DEFLATE, flood, cap=8 * MIB)
+
+
+@pytest.mark.parametrize("flood", BROTLI_FLOODS.values(), ids=BROTLI_FLOODS)
+@pytest.mark.parametrize("offer", [BROTLI, shared_brotli(EMPTY_DICTIONARY)],
+                         ids=["brotli", "shared"])
+def test_a_flood_of_brotli_is_as_harmless(start_rig, tmp_path, offer, flood):
+    (tmp_path / "empty.dict").write_bytes(EMPTY_DICTIONARY)
+    rig = start_rig(dictionary=tmp_path / "empty.dict")
+    # The cap counts address space, which the pool reserves for 64 blocks of each size that it sees.
+    assert_flood_is_harmless(rig, offer, flood, cap=MEMORY_BOUND)
 
 
 @pytest.mark.parametrize("frame", [ping(b"x" * 125), more(b"x" * 125)], ids=["pings", "fragments"])

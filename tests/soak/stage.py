@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Optional
 
 from harness.admin import Admin
+from harness.brotli_peer import BROTLI, EMPTY_DICTIONARY, shared_brotli
 from harness.certificates import Certificates
 from harness.deflate import DEFLATE, DEFLATE_FRAME
 from harness.heads import upgrade_request
@@ -28,6 +29,9 @@ class Route:
 # A connection rests at once or never, so that memory does not depend on the pace of the run.
 RESTING = "idle-release = 200ms"
 
+SHARED = shared_brotli(EMPTY_DICTIONARY)
+LINKED = "mode = recompress\nupstream-codecs = shared-brotli\ndictionary = empty.dict"
+
 ROUTES = [
     Route("add", "mode = add"),
     Route("resting", RESTING),
@@ -36,6 +40,8 @@ ROUTES = [
     Route("strip", "mode = strip", offer=None, answer=DEFLATE),
     Route("recompress", f"mode = recompress\n{RESTING}", answer=DEFLATE, tls_upstream=True),
     Route("zlib", "level = 1"),
+    Route("brotli", "mode = add", offer=BROTLI),
+    Route("shared", f"{LINKED}\n{RESTING}", offer=SHARED, answer=SHARED),
     Route("plain", "mode = plain"),
     Route("pass", "mode = pass", answer=DEFLATE),
 ]
@@ -71,6 +77,7 @@ class Stage(contextlib.ExitStack):
         self.reloads = 0
         self._threads = self.enter_context(ThreadPoolExecutor(BATCH // 4))
         self._file = folder / "wspress.ini"
+        (folder / "empty.dict").write_bytes(EMPTY_DICTIONARY)
         self._certificates = Certificates(folder)
         self._context = client_context(self._certificates.root)
         self._upstreams = {

@@ -27,10 +27,13 @@ class Bits:
     def begin_block(self, kind):
         self.number(kind << 1, 3)
 
+    def padded(self):
+        return self._value.to_bytes((self._count + 7) // 8, "little")
+
     def flushed(self):
         """With an empty stored block, which ends on a whole byte."""
         self.begin_block(0)
-        return self._value.to_bytes((self._count + 7) // 8, "little") + EMPTY_STORED[1:]
+        return self.padded() + EMPTY_STORED[1:]
 
 
 def empty_fixed(count):
