@@ -89,6 +89,17 @@ def test_each_row_is_what_the_proxy_sends_with_its_flags(measure, launch, closin
         assert row["bytes"] == wire_size(deliver(server, client, messages)), row["name"]
 
 
+def test_messages_too_short_to_shrink_alone_are_to_be_always_compressed(measure, launch, closing):
+    messages = [text(f'{{"symbol":"AAPL","price":19{n % 3}.{n % 89:02}}}') for n in range(300)]
+    report = measure(messages)
+    row = setting(report, report["recommendation"]["setting"])
+    assert setting(report, "fast")["saved_percent"] < 10 and row["saved_percent"] > 60
+    upstream = closing(Listener())
+    proxy = launch("--listen", "127.0.0.1:0", *row["flags"].split(), upstream.url)
+    client, server = Rig(proxy, upstream, closing).connect(DEFLATE)
+    assert row["bytes"] == wire_size(deliver(server, client, messages))
+
+
 def test_memory_follows_the_history(measure):
     report = measure(ticks())
     names = ["fast, no takeover", "fast, 10-bit window", "fast, 12-bit window", "fast", "zlib 6"]

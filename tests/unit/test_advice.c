@@ -9,7 +9,10 @@ static struct findings feed(void) {
     struct findings findings = {
         .server = {.place = {PLACE_NAME, .port = 80}, .authority = "a.test", .path = "/x?key=1"},
         .extensions = BYTES(""),
-        .figures = {.messages = 1000, .content_bytes = PLAIN, .plain_bytes = PLAIN},
+        .figures = {.messages = 1000,
+                    .content_bytes = PLAIN,
+                    .plain_bytes = PLAIN,
+                    .tried = TRIALS_ALL & ~TRIALS_WITH_DICTIONARY},
     };
     for (size_t i = 0; i < BROWSER_TRIAL_COUNT; i++) {
         size_t memory = trials[i].terms.takeover ? 1U << trials[i].terms.window_bits : 0;

@@ -28,13 +28,15 @@ static double present_saving(const struct figures *figures) {
 /* Choosing */
 
 static bool same_encoder(size_t a, size_t b) {
-    return trials[a].level == trials[b].level && trials[a].terms.kind == trials[b].terms.kind;
+    return trials[a].level == trials[b].level && trials[a].terms.kind == trials[b].terms.kind &&
+           trials[a].always_compress == trials[b].always_compress;
 }
 
 static size_t choose_encoder(const struct figures *figures) {
     size_t chosen = 0;
     for (size_t i = 1; i < BROWSER_TRIAL_COUNT; i++) {
-        if (figures_saving(figures, i) >= figures_saving(figures, chosen) + COSTLIER_ENCODER_POINTS)
+        if (figures_have_tried(figures, i) &&
+            figures_saving(figures, i) >= figures_saving(figures, chosen) + COSTLIER_ENCODER_POINTS)
             chosen = i;
     }
     return chosen;

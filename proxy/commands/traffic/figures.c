@@ -20,6 +20,12 @@ double figures_gain(const struct figures *figures, size_t trial, size_t rival) {
     return percent_saved(figures->results[rival].bytes, figures->results[trial].bytes);
 }
 
+void figures_drop_needless_rows(struct figures *figures) {
+    if (figures_saving(figures, TRIAL_FAST_ALWAYS) <
+        figures_saving(figures, TRIAL_FAST) + WORTHWHILE_PERCENT)
+        figures->tried &= ~(1U << TRIAL_FAST_ALWAYS);
+}
+
 enum packing figures_packing(const struct figures *figures) {
     for (enum packing packing = PACKING_NONE; packing < PACKING_COUNT; packing++) {
         if (figures->packed_bytes[packing] > figures->content_bytes / 2)
@@ -39,6 +45,8 @@ struct dictionary_merit figures_merit(const struct figures *figures) {
         figures_gain(figures, TRIAL_SHARED, TRIAL_SHARED_NO_TAKEOVER) > HISTORY_GAIN_PERCENT;
     size_t best = history_pays ? TRIAL_SHARED : TRIAL_SHARED_NO_TAKEOVER;
     size_t rival = smaller_of(figures, TRIAL_FAST, TRIAL_ZLIB);
+    if (figures_have_tried(figures, TRIAL_FAST_ALWAYS))
+        rival = smaller_of(figures, rival, TRIAL_FAST_ALWAYS);
     if (figures_gain(figures, best, rival) >= DICTIONARY_GAIN_PERCENT)
         return (struct dictionary_merit){MERIT_ALWAYS, best, rival};
     size_t forgetful = smaller_of(figures, TRIAL_FAST_NO_TAKEOVER, TRIAL_ZLIB_NO_TAKEOVER);

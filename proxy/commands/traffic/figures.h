@@ -42,6 +42,10 @@ double percent_saved(uint64_t before, uint64_t after);
 double figures_saving(const struct figures *figures, size_t trial);
 double figures_gain(const struct figures *figures, size_t trial, size_t rival);
 
+/* Always compressing helps only messages that are alike, but too short to shrink without a history.
+ * For others its row would repeat that of `fast`, and is taken out of `tried`. */
+void figures_drop_needless_rows(struct figures *figures);
+
 /* The format of more than half the content. */
 enum packing figures_packing(const struct figures *figures);
 

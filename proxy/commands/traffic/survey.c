@@ -51,7 +51,9 @@ struct survey *survey_new(struct figures *figures, unsigned tried,
     survey->pool = pool_new();
     survey->shared = survey->pool ? pipe_shared_new(survey->pool) : NULL;
     for (size_t i = 0; i < TRIAL_COUNT; i++)
-        survey->tunings[i] = (struct pipe_tuning){trials[i].level, .max_buffer = MAX_BUFFER};
+        survey->tunings[i] =
+            (struct pipe_tuning){trials[i].level, .always_compress = trials[i].always_compress,
+                                 .max_buffer = MAX_BUFFER};
     if (survey->shared)
         return survey;
     pool_free(survey->pool);
@@ -248,6 +250,7 @@ bool survey_finish(struct survey *survey) {
         if (survey->connections[i].state != SLOT_FREE)
             retire(survey, &survey->connections[i]);
     }
+    figures_drop_needless_rows(survey->figures);
     bool whole = !survey->failed;
     pipe_shared_free(survey->shared);
     pool_free(survey->pool);

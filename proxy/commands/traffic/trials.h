@@ -6,8 +6,9 @@
 struct trial {
     const char *name;
     const char *flags; /* what makes the proxy use it; empty for its defaults */
-    int level;
     struct codec_terms terms; /* without the dictionary */
+    int level;
+    bool always_compress;
 };
 
 /* The cheaper encoder comes first, and of its rows the one with the longest history. */
@@ -16,6 +17,7 @@ enum trial_index {
     TRIAL_FAST_12_BITS,
     TRIAL_FAST_10_BITS,
     TRIAL_FAST_NO_TAKEOVER,
+    TRIAL_FAST_ALWAYS,
     TRIAL_ZLIB,
     TRIAL_ZLIB_12_BITS,
     TRIAL_ZLIB_NO_TAKEOVER,
