@@ -170,6 +170,14 @@ def test_gaps_and_truncation_are_noted():
     assert "1 gap" in report["notes"][0] and "1 truncated message" in report["notes"][1]
 
 
+@pytest.mark.parametrize("fields, gaps", [({}, 0), ({"_upstream": "feed.test:80"}, 1)],
+                         ids=["chrome", "wspress"])
+def test_an_error_is_a_gap_only_in_the_proxys_own_har_file(fields, gaps):
+    entry = {**fields, **har_entry(ticks(3))}
+    entry["_webSocketMessages"].append({"type": "error", "opcode": -1, "data": "Invalid frame"})
+    assert report_on(har(entry))["traffic"]["gaps"] == gaps
+
+
 @pytest.mark.parametrize("content", [jsonl(map(record, ticks(9))), har(har_entry(ticks(9)))],
                          ids=["jsonl", "har"])
 def test_a_file_cut_short_opens_up_to_its_last_whole_record(content):

@@ -98,7 +98,9 @@ static enum capture_event end_record(struct capture *capture) {
     case KIND_CLOSE:
         return CAPTURE_CLOSE;
     case KIND_GAP:
-        return CAPTURE_GAP;
+        /* In a browser's own file, an error tells why the connection failed. Nothing is missing. */
+        return capture->is_har && !capture->servers.mention.is_proxied ? CAPTURE_STARVED
+                                                                       : CAPTURE_GAP;
     default:
         return CAPTURE_STARVED;
     }
