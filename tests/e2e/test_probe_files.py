@@ -192,6 +192,11 @@ def test_a_file_without_messages_has_no_table(content):
     assert (report["recommendation"]["verdict"], report["settings"]) == ("no-messages", [])
 
 
+def test_firefoxs_har_file_is_said_to_have_no_messages():
+    entry = {"request": {"url": "wss://feed.test/"}, "response": {"status": 101}}
+    assert "Firefox leaves them out" in report_on(har(entry))["recommendation"]["reason"]
+
+
 def test_limits_apply_to_files_and_pipes(closing):
     assert report_on(jsonl(map(record, ticks(20))), "--count", 7)["traffic"]["messages"] == 7
     probe = closing(Probe("-", "--json", "--time", "50ms"))

@@ -173,6 +173,13 @@ def test_silence_is_said_in_words(start):
     assert "No messages came" in said and "at the time limit" in said and "%" not in said
 
 
+def test_a_server_that_leaves_at_once_is_not_to_be_waited_for_longer(start):
+    probe, wire = start()
+    feed(serve(wire), [])
+    said = probe.prose()
+    assert "before the server left" in said and "--time" not in said
+
+
 def test_the_count_ends_it_even_if_the_close_goes_unanswered(start):
     probe, wire = start("--json", "--count", "3")
     server = serve(wire)

@@ -82,15 +82,20 @@ static enum verdict judge(const struct advice *advice, const struct figures *fig
 
 static void explain_silence(const struct findings *findings, struct buffer *out) {
     const char *reason = "The file holds no WebSocket messages, so there is nothing to measure.";
-    if (findings->source == SOURCE_SERVER)
+    if (findings->ending == ENDING_CLOSED || findings->ending == ENDING_DROPPED)
+        reason = "No messages came before the server left, so there is nothing to measure. It may "
+                 "want a --header with credentials, an --origin, a --subprotocol, or a first "
+                 "message from --send.";
+    else if (findings->source == SOURCE_SERVER)
         reason = "No messages came, so there is nothing to measure. Many servers wait to be asked: "
                  "give the subscription with --send, or listen longer with --time.";
     else if (findings->figures.cut_messages > 0)
         reason = "The recording has kept none of the messages' content, so there is nothing to "
                  "measure.";
     else if (findings->source == SOURCE_HAR)
-        reason = "The file holds no WebSocket messages, so there is nothing to measure. A browser "
-                 "records them only if its developer tools were open before the page connected.";
+        reason = "The file holds no WebSocket messages, so there is nothing to measure. Chrome "
+                 "records them only if its developer tools were open before the page connected, "
+                 "and Firefox leaves them out of a HAR file.";
     buffer_append_text(out, reason);
 }
 
