@@ -1,5 +1,6 @@
 """`wspress probe FILE`, on JSONL recordings and HAR files."""
 
+import base64
 import gzip
 import re
 import resource
@@ -51,6 +52,24 @@ def test_a_har_file_gives_what_a_recording_does(tmp_path, dress):
     assert sizes(report) == sizes(report_on(jsonl(map(record, messages))))
     assert report["recommendation"]["command"].endswith(" wss://feed.test")
     assert "secret" not in probe.output
+
+
+@pytest.mark.parametrize("name, encode", [("lines", bytes), ("base64", base64.b64encode)])
+def test_a_message_a_line_gives_what_a_recording_does(name, encode):
+    messages = ticks(9)
+    content = "\r\n".join(encode(message.payload).decode() for message in messages)
+    report = report_on(content, "--format", name)
+    assert report["kind"] == "lines"
+    assert sizes(report) == sizes(report_on(jsonl(map(record, messages))))
+    assert report_on(content, "--format", name, "--count", 4)["traffic"]["messages"] == 4
+
+
+def test_a_message_a_line_needs_its_format(tmp_path):
+    assert "--format lines" in report_on('{"type":"ticker"}\n')["recommendation"]["reason"]
+    (tmp_path / "file").write_text("AAAA\n!AIVDM,1\n")
+    assert "--format lines" in Probe(tmp_path / "file").complaint()
+    assert "file:2: " in Probe(tmp_path / "file", "--format", "base64").complaint()
+    assert "--format is for a file" in Probe("unix:/no", "--format", "lines").complaint(2)
 
 
 @pytest.fixture(params=["jsonl", "har"])

@@ -96,6 +96,9 @@ static void explain_silence(const struct findings *findings, struct buffer *out)
         reason = "The file holds no WebSocket messages, so there is nothing to measure. Chrome "
                  "records them only if its developer tools were open before the page connected, "
                  "and Firefox leaves them out of a HAR file.";
+    else if (findings->source == SOURCE_JSONL)
+        reason = "The file holds no WebSocket messages, so there is nothing to measure. If each of "
+                 "its lines is one, give --format lines.";
     buffer_append_text(out, reason);
 }
 

@@ -4,7 +4,7 @@
 #include "commands/traffic/training.h"
 #include "config/address.h"
 
-enum source { SOURCE_SERVER, SOURCE_JSONL, SOURCE_HAR };
+enum source { SOURCE_SERVER, SOURCE_JSONL, SOURCE_HAR, SOURCE_LINES };
 
 enum ending {
     ENDING_NOT_YET,

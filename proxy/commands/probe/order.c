@@ -119,6 +119,11 @@ static bool take_dictionary(struct reading *reading, const char *value) {
     return *value || refuse_value(reading, "expected a file's name");
 }
 
+static bool take_format(struct reading *reading, const char *value) {
+    static const struct option format = {.type = &choice_type, .choices = "recording|lines|base64"};
+    return parse_as(reading, &format, value, &reading->order->format);
+}
+
 static bool take_ask_brotli(struct reading *reading, const char *value) {
     static const struct option asking = {.type = &switch_type};
     return parse_as(reading, &asking, value, &reading->order->asks_brotli);
@@ -138,6 +143,7 @@ static const struct flag {
     {"count", take_count, false},
     {"time", take_time, false},
     {"dictionary", take_dictionary, false},
+    {"format", take_format, false},
     {"ask-brotli", take_ask_brotli, true},
     {"connect-timeout", NULL, true},
     {"upstream-ca", NULL, true},
@@ -247,6 +253,10 @@ static bool choose_source(struct reading *reading, struct buffer *error) {
     bool is_server = names_server(reading->source);
     if (order->time == NOT_GIVEN)
         order->time = is_server ? LISTENING_TIME : 0;
+    if (is_server && order->format != FILE_RECORDING) {
+        buffer_append_text(error, "--format is for a file, but what is probed is a server");
+        return false;
+    }
     if (is_server)
         return choose_server(reading, error);
     order->file = reading->source;

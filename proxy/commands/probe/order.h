@@ -5,10 +5,14 @@
 #include "config/arena.h"
 #include "config/settings.h"
 
+/* In the order of the words of --format. */
+enum file_format { FILE_RECORDING, FILE_LINES, FILE_BASE64 };
+
 /* Zeroed at the start. */
 struct order {
     enum { ORDER_PROBE, ORDER_HELP, ORDER_VERSION } action;
-    const char *file;         /* "-" for standard input; NULL if it is a server to probe */
+    const char *file; /* "-" for standard input; NULL if it is a server to probe */
+    enum file_format format;
     struct settings settings; /* that server, and the options that the proxy has too */
     const char *host;         /* for the Host field */
     struct buffer fields;     /* further lines of the request */

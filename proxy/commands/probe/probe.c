@@ -28,6 +28,8 @@ static const char help[] =
     "  --count N                   Stop after this many messages, if that is sooner.\n"
     "  --dictionary FILE           Measure Shared Brotli with this dictionary, and\n"
     "                              not with one trained on the earlier messages.\n"
+    "  --format lines|base64       The file has one message a line, as text or in\n"
+    "                              base64. [default: recording]\n"
     "  --json                      Print the report as one JSON object.\n"
     "  -h, --help                  Print this text.\n"
     "\n"

@@ -1,6 +1,7 @@
 /* Takes the messages from a file, or from standard input. */
 #include "commands/probe/inquiry.h"
 #include "commands/traffic/capture.h"
+#include "commands/traffic/lines.h"
 #include "handshake/permessage_brotli.h"
 
 #include <errno.h>
@@ -14,13 +15,14 @@ enum { CHUNK_SIZE = 64 * 1024 };
 struct recording {
     const struct inquiry *inquiry;
     struct capture capture;
+    struct lines lines; /* in its place, for one message a line */
     int fd;
     uint64_t size; /* 0 for a pipe */
     uint64_t bytes_read;
     bool has_record; /* a whole one */
 };
 
-static enum ending take_chunk(struct recording *recording, struct bytes chunk) {
+static enum ending take_records(struct recording *recording, struct bytes chunk) {
     const struct inquiry *inquiry = recording->inquiry;
     const struct sample *sample = &recording->capture.sample;
     while (!inquiry_has_enough(inquiry)) {
@@ -47,11 +49,26 @@ static enum ending take_chunk(struct recording *recording, struct bytes chunk) {
     return ENDING_COUNT;
 }
 
+/* An empty chunk is the end of the file. */
+static enum ending take_lines(struct recording *recording, struct bytes chunk) {
+    const struct inquiry *inquiry = recording->inquiry;
+    struct lines *lines = &recording->lines;
+    bool at_end = chunk.length == 0;
+    while (lines_next(lines, &chunk, at_end)) {
+        inquiry_add(inquiry, &lines->sample);
+        if (inquiry_has_enough(inquiry))
+            return ENDING_COUNT;
+    }
+    if (!lines->fault)
+        return at_end ? ENDING_FILE : ENDING_NOT_YET;
+    inquiry->findings->fault_line = lines->number;
+    buffer_append_text(inquiry->fault, lines->fault);
+    return ENDING_FAULT;
+}
+
 static enum ending read_chunk(struct recording *recording) {
     uint8_t chunk[CHUNK_SIZE];
     ssize_t length = read(recording->fd, chunk, sizeof chunk);
-    if (length == 0)
-        return ENDING_FILE;
     if (length < 0 && (errno == EAGAIN || errno == EINTR))
         return ENDING_NOT_YET;
     if (length < 0) {
@@ -59,7 +76,10 @@ static enum ending read_chunk(struct recording *recording) {
         return ENDING_FAULT;
     }
     recording->bytes_read += (size_t)length;
-    return take_chunk(recording, (struct bytes){chunk, (size_t)length});
+    struct bytes fresh = {chunk, (size_t)length};
+    if (recording->inquiry->order->format != FILE_RECORDING)
+        return take_lines(recording, fresh);
+    return length > 0 ? take_records(recording, fresh) : ENDING_FILE;
 }
 
 static enum ending take_turn(struct recording *recording) {
@@ -90,23 +110,35 @@ static void note_server(const struct inquiry *inquiry, const struct servers *ser
     buffer_release(&why);
 }
 
-static void read_all(struct recording *recording) {
+static void finish_records(struct recording *recording) {
     const struct inquiry *inquiry = recording->inquiry;
     struct findings *findings = inquiry->findings;
     struct capture *capture = &recording->capture;
-    while (findings->ending == ENDING_NOT_YET)
-        findings->ending = take_turn(recording);
-    findings->milliseconds = progress_elapsed(inquiry->progress);
     findings->cut_line = capture_finish(capture, findings->ending == ENDING_FILE);
     findings->source = capture->is_har ? SOURCE_HAR : SOURCE_JSONL;
     note_server(inquiry, &capture->servers);
     findings->fault_line = capture->fault_line;
     if (capture->fault) {
         buffer_append_text(inquiry->fault, capture->fault);
+        if (capture->fault_line == 1 && !capture->is_har && !recording->has_record)
+            buffer_append_text(inquiry->fault, " (for one message a line, give --format lines)");
     } else if (findings->cut_line > 0 && !recording->has_record) {
         findings->fault_line = findings->cut_line;
         buffer_append_text(inquiry->fault, "the file breaks off before its first whole record");
     }
+}
+
+static void read_all(struct recording *recording) {
+    const struct inquiry *inquiry = recording->inquiry;
+    struct findings *findings = inquiry->findings;
+    recording->lines.is_base64 = inquiry->order->format == FILE_BASE64;
+    while (findings->ending == ENDING_NOT_YET)
+        findings->ending = take_turn(recording);
+    findings->milliseconds = progress_elapsed(inquiry->progress);
+    if (inquiry->order->format == FILE_RECORDING)
+        finish_records(recording);
+    else
+        findings->source = SOURCE_LINES;
 }
 
 void read_recording(const struct inquiry *inquiry) {
@@ -122,6 +154,7 @@ void read_recording(const struct inquiry *inquiry) {
         recording.size = S_ISREG(status.st_mode) ? (uint64_t)status.st_size : 0;
         read_all(&recording);
         capture_release(&recording.capture);
+        lines_release(&recording.lines);
     } else {
         buffer_append_text(inquiry->fault, strerror(errno));
     }

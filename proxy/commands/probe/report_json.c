@@ -3,8 +3,10 @@
 
 #include <inttypes.h>
 
-static const char *const source_names[] = {
-    [SOURCE_SERVER] = "server", [SOURCE_JSONL] = "jsonl", [SOURCE_HAR] = "har"};
+static const char *const source_names[] = {[SOURCE_SERVER] = "server",
+                                           [SOURCE_JSONL] = "jsonl",
+                                           [SOURCE_HAR] = "har",
+                                           [SOURCE_LINES] = "lines"};
 
 static const char *const ending_names[] = {
     [ENDING_TIME] = "time",        [ENDING_COUNT] = "count",     [ENDING_SIGNAL] = "interrupted",
