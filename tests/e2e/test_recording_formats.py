@@ -10,11 +10,12 @@ from harness import KIB, MIB, streams
 from harness.admin import eventually
 from harness.deflate import DEFLATE
 from harness.frames import binary, close, ping, pong, text
-from harness.heads import upgrade_request
-from harness.peer import deliver
+from harness.heads import upgrade_request, upgrade_response
+from harness.peer import Peer, deliver
 from harness.proxy import run
 from harness.recordings import (Capture, files_in_order, hang_up, har_messages, read_har, stop,
                                 tool)
+from harness.rig import await_upgrade
 from harness.service import descriptors, refusal
 from harness.tls import TLS_1_2, TLS_1_3
 
@@ -151,6 +152,19 @@ def test_a_capture_has_sound_checksums_and_comments_on_cuts_and_ends(start_rig, 
                     "-o", "tcp.check_checksum:TRUE", "-T", "fields",
                     "-e", "ip.checksum.status", "-e", "tcp.checksum.status")
     assert set(verdicts.split()) == {b"1"}
+
+
+def test_a_capture_is_dissected_though_the_server_pads_its_upgrade(start_rig, pcapng):
+    rig = start_rig(record=pcapng)
+    request = upgrade_request()
+    client_wire, server_wire, forwarded = rig.send_request(request)
+    response = upgrade_response(forwarded).setting("Upgrade", "websocket ")
+    server_wire.write(response)
+    client = await_upgrade(client_wire, request)
+    server = Peer(server_wire, "server", forwarded, response)
+    deliver(server, client, [text("hello")])
+    stop(rig, (client, server))
+    assert Capture(pcapng).frames(1, "upstream") == [text("hello"), close(1000)]
 
 
 def test_each_rotated_capture_stands_alone(start_rig, pcapng):

@@ -54,7 +54,8 @@ static void append_head(struct buffer *out, struct flow *flow, enum leg_name fro
         if (bytes_match(field.name, "Sec-WebSocket-Extensions"))
             continue;
         buffer_append(&plain, BYTES("\r\n"));
-        buffer_append(&plain, field.line);
+        /* Wireshark does not know "websocket" with a space after it. */
+        buffer_append(&plain, bytes_trim(field.line));
     }
     buffer_append(&plain, BYTES("\r\n\r\n"));
     append_data(out, flow, from, BYTES(""), buffer_bytes(&plain), BYTES(""));
