@@ -113,6 +113,8 @@ def test_content_is_formatted_and_never_altered(watched):
         (text('{"id":12345678901234567890,"id":[1.0,{}],"1":"a,\\"b"}'),
          '{\n  "id": 12345678901234567890,\n  "id": [\n    1.0,\n    {}\n  ],\n'
          '  "1": "a,\\"b"\n}'),
+        (text('42/chat,7["hi",1]'), '42/chat,7[\n  "hi",\n  1\n]'),
+        (text('{"type":6}\x1e'), '{\n  "type": 6\n}\\u001e'),
         (binary(b"\0\xffhello, you"), "0000  00 ff 68 65 6c 6c 6f 2c  ..hello,\n0008  20 79 6f 75"),
         (text("a\x1b\u202eb"), "a\\u001b\\u202eb"),
     ]:

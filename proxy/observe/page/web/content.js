@@ -13,6 +13,8 @@ const COLOURED_MAX = 4000;
 const GLIMPSE = { tokens: 600, characters: 4000, bytes: 512 };
 const WHOLE = { tokens: Infinity, characters: Infinity, bytes: Infinity };
 const JSON_TOKEN = /"(?:[^"\\]|\\.)*"|\{\s*\}|\[\s*\]|[{}[\],:]|[^\s{}[\],:"]+/g;
+// Socket.IO puts a packet's type, namespace and number before its JSON. SignalR puts U+001E after.
+const ENVELOPE = /^(\d+(?:\/[^,]*,\d*)?(?=[[{]))?(.*?)(\p{Cc}(?<!\s))?$/su;
 
 /** @param {number} number @param {number} digits */
 const hex = (number, digits) => number.toString(16).padStart(digits, "0");
@@ -90,10 +92,13 @@ export function inFull(entry, whole) {
     const parts = [hexDump(bytes.slice(0, most.bytes))];
     return { parts, isHex: true, hasMore: bytes.length > most.bytes };
   }
-  if (!isJson(entry.data)) {
+  const [, before = "", body = "", after = ""] = ENVELOPE.exec(entry.data) ?? [];
+  if (!isJson(body)) {
     const parts = [visible(entry.data.slice(0, most.characters))];
     return { parts, hasMore: entry.data.length > most.characters };
   }
-  const tokens = entry.data.match(JSON_TOKEN) ?? [];
-  return { parts: formatJson(tokens.slice(0, most.tokens)), hasMore: tokens.length > most.tokens };
+  const tokens = body.match(JSON_TOKEN) ?? [];
+  const hasMore = tokens.length > most.tokens;
+  const json = formatJson(tokens.slice(0, most.tokens));
+  return { parts: [visible(before), ...json, hasMore ? "" : visible(after)], hasMore };
 }
