@@ -36,7 +36,7 @@ static void append_standing(struct buffer *out, const struct inspection *inspect
 static void append_records(struct buffer *out, uint64_t conn, const struct inspection *inspection) {
     const struct conversation conversation = {.conn = conn};
     struct gap gap = {.dropped = inspection->dropped,
-                      .cause = "page_behind",
+                      .cause = "page-behind",
                       .reason = "they came faster than the page took them"};
     struct bytes packed = buffer_bytes(&inspection->records);
     for (struct record record; backlog_unpack(&packed, &record); gap.dropped = 0) {

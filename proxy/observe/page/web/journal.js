@@ -55,7 +55,7 @@ export class Journal {
       conn: this.conn,
       type: "gap",
       dropped: this.discarded + this.#droppedBeforeKept(),
-      cause: "page_full",
+      cause: "page-full",
       reason: "the page keeps only the latest",
     };
     const entries = gap.dropped > 0 ? [gap, ...this.entries] : this.entries;
