@@ -83,6 +83,10 @@ def test_the_log_cannot_share_its_place_with_a_recording(arguments):
     assert "record and log-file" in refusal(run(*arguments(log_file="stdout", record="-")), 2)
 
 
+def test_inspecting_without_a_page_is_warned_of(launch, arguments):
+    launch(*arguments(inspect="on")).wait_for_line("warn inspect shows nothing .* set admin")
+
+
 def test_the_log_goes_on_if_it_cannot_be_reopened(launch, arguments, tmp_path):
     log = tmp_path / "logs/wspress.log"
     log.parent.mkdir()

@@ -15,8 +15,15 @@ static void describe_route(struct log *log, const struct section *route) {
 
 void service_describe(const struct service *service) {
     const struct config *config = server_config(service->server);
-    for (size_t i = 0; i < config->route_count; i++)
+    bool inspects = false;
+    for (size_t i = 0; i < config->route_count; i++) {
         describe_route(service->log, &config->routes[i]);
+        inspects |= config->routes[i].settings.inspect;
+    }
+    if (inspects && !service->admin)
+        log_message(
+            service->log, LEVEL_WARN,
+            "inspect shows nothing without the live page: set admin, such as to 127.0.0.1:8081");
     for (size_t i = 0; i < config->listener_count; i++)
         log_message(service->log, LEVEL_INFO, "listening on %s",
                     server_address(service->server, i));
