@@ -87,6 +87,17 @@ def test_inspecting_without_a_page_is_warned_of(launch, arguments):
     launch(*arguments(inspect="on")).wait_for_line("warn inspect shows nothing .* set admin")
 
 
+def test_a_configuration_from_a_pipe_is_not_reloaded_as_empty(launch, arguments):
+    reading, writing = os.pipe()
+    os.write(writing, b"mode = plain\n")
+    os.close(writing)
+    proxy = launch("-c", f"/dev/fd/{reading}", *arguments(), pass_fds=[reading])
+    os.close(reading)
+    proxy.wait_for_line("mode plain")
+    proxy.send_signal(signal.SIGHUP)
+    proxy.wait_for_line("reload failed: .* is a pipe")
+
+
 def test_the_log_goes_on_if_it_cannot_be_reopened(launch, arguments, tmp_path):
     log = tmp_path / "logs/wspress.log"
     log.parent.mkdir()

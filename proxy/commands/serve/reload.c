@@ -2,6 +2,7 @@
 #include "commands/serve/notify.h"
 #include "commands/serve/state.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 static bool differ(const char *a, const char *b) {
@@ -52,11 +53,22 @@ static bool apply(struct service *service, struct config *config, struct buffer 
     return true;
 }
 
+static struct config *load_again(const struct service *service, struct buffer *error) {
+    const char *file = service->first_config->file;
+    struct stat status;
+    /* It would read as empty, or keep this thread waiting for a writer. */
+    if (file && stat(file, &status) == 0 && S_ISFIFO(status.st_mode)) {
+        buffer_print(error, "%s is a pipe, and cannot be read again", file);
+        return NULL;
+    }
+    enum config_action action;
+    return config_load(service->source, &action, error);
+}
+
 void service_reload(struct service *service) {
     notify_reloading();
     struct buffer error = {0};
-    enum config_action action;
-    struct config *config = config_load(service->source, &action, &error);
+    struct config *config = load_again(service, &error);
     service->reloads.last_failed = !config || !apply(service, config, &error);
     if (service->reloads.last_failed) {
         service->reloads.failed++;
