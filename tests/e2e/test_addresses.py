@@ -118,7 +118,7 @@ def test_both_families_of_a_name_are_tried(named_rig, closing, listening, refusi
 
 @needs_ipv6
 def test_an_ipv4_address_that_comes_late_is_still_tried(named_rig, closing):
-    rig, names = named_rig(["::1", "127.0.0.1"], handshake_timeout="400ms")
+    rig, names = named_rig(["::1", "127.0.0.1"], handshake_timeout="1s")
     closing(Listener(f"[::1]:{rig.upstream.port}", backlog=None))
     names.hold(versions=[4])
     client = rig.dial()

@@ -1,5 +1,7 @@
 """Large messages and slow readers: everything streams, in bounded memory."""
 
+import socket
+
 import pytest
 
 from harness import KIB, MIB
@@ -89,14 +91,17 @@ def test_a_stalled_reader_pauses_inflating_in_the_middle_of_a_message(pipe):
 
 
 def test_a_slow_reader_is_not_idle_until_it_stops(start_rig):
-    rig = start_rig(idle_timeout="1500ms", handshake_timeout="400ms")
+    backlog = binary(BLOCK).encode() * 256
+    rig = start_rig(idle_timeout="2500ms", handshake_timeout="1s")
     client, server = rig.connect()
-    server.wire.flood(binary(BLOCK).encode())
-    for _ in range(6):
-        client.expect(binary(BLOCK), binary(BLOCK))
-        rig.wait_for_handshake_timeout()
-    assert server.wire.is_quiet()
-    assert server.receive_close() == 1001
+    # A buffer that is left to grow would hide such small reads from the sender.
+    client.wire.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, len(BLOCK))
+    with writing(server.wire, backlog):
+        for _ in range(6):
+            client.expect(binary(BLOCK), binary(BLOCK))
+            rig.wait_for_handshake_timeout()
+        assert server.wire.is_quiet()
+        assert server.receive_close() == 1001
     client.wire.reset()
 
 

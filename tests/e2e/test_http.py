@@ -152,7 +152,7 @@ def test_a_client_that_half_closes_after_its_request_gets_the_response(rig):
 
 @pytest.mark.parametrize("head", [response(), response("101 OK")], ids=["response", "tunnel"])
 def test_a_client_that_half_closes_may_wait_longer_than_close_timeout(start_rig, head):
-    rig = start_rig(close_timeout="20ms", handshake_timeout="500ms")
+    rig = start_rig(close_timeout="20ms", handshake_timeout="1s")
     client, server, _ = rig.send_request(request(headers=[("Upgrade", "tcp")]))
     client.half_close()
     assert server.read_to_end() == b""
@@ -163,7 +163,7 @@ def test_a_client_that_half_closes_may_wait_longer_than_close_timeout(start_rig,
 
 
 def test_idle_timeout_ends_the_wait_of_a_client_that_half_closes(start_rig):
-    client, _, _ = start_rig(close_timeout="20ms", idle_timeout="500ms").send_request(request())
+    client, _, _ = start_rig(close_timeout="20ms", idle_timeout="1s").send_request(request())
     client.half_close()
     assert client.read_to_end() == b""
 

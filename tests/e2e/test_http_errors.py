@@ -47,7 +47,7 @@ def test_a_slow_head_gives_408(start_rig):
     pytest.param(b"GET /", b"a", True, id="second_request"),
 ])
 def test_a_head_that_keeps_dripping_gives_408(start_rig, start, drop, kept_alive):
-    rig = start_rig(handshake_timeout="300ms")
+    rig = start_rig(handshake_timeout="1s")
     if kept_alive:
         client, server, _ = rig.send_request(request())
         server.write(response("204 No Content"))

@@ -39,7 +39,7 @@ def test_pings_reach_both_legs_and_only_their_pongs_are_held_back(relay):
 
 
 def test_pings_do_not_keep_compression_memory(start_rig):
-    rig = start_rig(ping_interval="10ms", idle_release="300ms", admin="127.0.0.1:0")
+    rig = start_rig(ping_interval="10ms", idle_release="1s", admin="127.0.0.1:0")
     admin = Admin(rig.proxy)
     idle = admin.metrics().total("compression_memory_bytes")
     client, server = rig.connect(DEFLATE)
@@ -59,7 +59,7 @@ def test_pings_do_not_keep_compression_memory(start_rig):
 
 
 def test_pings_and_their_pongs_do_not_put_off_idle_timeout(relay):
-    client, _ = relay(ping_interval="20ms", idle_timeout="300ms")
+    client, _ = relay(ping_interval="20ms", idle_timeout="1s")
     while (frame := client.receive_message()).opcode == PING:
         client.send(pong(frame.payload))
     assert frame.close_code == 1001

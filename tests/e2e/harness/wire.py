@@ -8,8 +8,8 @@ import struct
 from harness import KIB, MIB, PATIENCE
 from harness.heads import Head
 
-# A stall is the absence of an event, so it takes a span of time to see. Too short a span only
-# makes a test push less; it cannot make one fail.
+# A stall is the absence of an event, so it takes a span of time to see. This is far longer
+# than a busy machine keeps the proxy waiting for a core.
 STALL_SECONDS = 0.3
 
 # Well over what the kernel's buffers can hold on the two legs of a relay.
