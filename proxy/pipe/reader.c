@@ -3,9 +3,12 @@
 #include "ws/close.h"
 #include "ws/mask.h"
 
-/* Such a frame shares the messages' history, so it cannot stand within one. */
-static bool may_be_compressed_control(const struct reader *reader) {
-    return reader->quirks.compresses_control && opcode_is_control(reader->frames.header.opcode) &&
+/* A compressed control frame shares the messages' history, so it cannot stand within one. */
+static bool quirk_excuses_rsv1(const struct reader *reader) {
+    enum opcode opcode = reader->frames.header.opcode;
+    if (opcode == OPCODE_CONTINUATION)
+        return reader->quirks.marks_every_fragment && reader->compressed;
+    return reader->quirks.compresses_control && opcode_is_control(opcode) &&
            reader->message_opcode == OPCODE_CONTINUATION;
 }
 
@@ -22,8 +25,8 @@ static enum failure begin_frame(struct reader *reader) {
         header->opcode != OPCODE_CONTINUATION || codec_is_per_frame(reader->terms.kind);
     enum failure failure =
         frame_check(header, reader->from_client, reader->terms.kind != CODEC_NONE && has_own_bit);
-    if (failure == FAILURE_RESERVED_BIT && may_be_compressed_control(reader))
-        return check_as_if_plain(reader);
+    if (failure == FAILURE_RESERVED_BIT && quirk_excuses_rsv1(reader))
+        failure = check_as_if_plain(reader);
     if (failure || opcode_is_control(header->opcode))
         return failure;
     if (has_own_bit)

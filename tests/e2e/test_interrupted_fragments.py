@@ -23,6 +23,7 @@ def assert_ping_passes(sender, receiver, compressed):
 
 @pytest.mark.parametrize("agent, parameters, compressed", [
     ("Python/3.11 aiohttp/3.8.4", "", False),
+    ("Dart/3.5 (dart:io)", "; client_max_window_bits", False),
     ("Go-http-client/1.1", "", True),
     ("on wsproto", "; client_max_window_bits=15; server_max_window_bits=15", False),
     ("on another", "; server_max_window_bits=15; client_max_window_bits=15", True),

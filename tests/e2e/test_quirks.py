@@ -1,10 +1,12 @@
 """Peers that bend the rules and work without the proxy. docs/compatibility.md names the reports."""
 
+from dataclasses import replace
+
 import pytest
 
 from harness import KIB
 from harness.deflate import DEFLATE, TAIL, Deflater
-from harness.frames import RSV1, TEXT, Frame, binary, close, ping, pong, text
+from harness.frames import BINARY, CONTINUATION, RSV1, TEXT, Frame, binary, close, ping, pong, text
 from harness.heads import Head, request, response, upgrade_request, upgrade_response
 from harness.peer import Peer, deliver
 from harness.rig import await_upgrade, error_line, finish_upgrade
@@ -116,6 +118,14 @@ def test_a_101_has_no_body_whatever_it_says(rig, field):
     await_upgrade(client, sent).expect(text("first"))
 
 
+@pytest.mark.parametrize("missing", ["Connection", "Upgrade"])
+def test_a_101_switches_whatever_field_it_lacks(rig, missing):
+    sent = upgrade_request(DEFLATE)
+    client, server, arrived = rig.send_request(sent)
+    server.write(upgrade_response(arrived).without(missing).encode() + b"\x81\x05first")
+    await_upgrade(client, sent).expect(text("first"))
+
+
 def test_chunks_overrule_a_length_in_a_response(rig):
     client, server, _ = rig.send_request(request())
     chunks = b"5\r\nhello\r\n0\r\n\r\n"
@@ -198,9 +208,9 @@ def test_a_client_that_may_be_libwebsockets_gets_no_plain_message(relay, before,
         assert deliver(server, client, [message])[0].compressed == compressed
 
 
-def request_in_order(order):
+def request_in_order(order, offer=DEFLATE):
     """A handshake with the fields whose names end with these words."""
-    fields = upgrade_request(DEFLATE, headers=[
+    fields = upgrade_request(offer, headers=[
         PRAGMA, ("Cache-Control", "no-cache"), ("User-Agent", "meter/1")]).headers
     return Head("GET / HTTP/1.1", [
         field for word in order.split() for field in fields if field[0].endswith(word)])
@@ -224,13 +234,28 @@ def test_only_a_libwebsockets_client_has_its_offer_declined(relay, order, option
     deliver(server, client, [text(""), pong(b"payload"), *ticks(2)])
 
 
-def test_a_java_websocket_server_gets_no_plain_message(start_rig):
+@pytest.mark.parametrize("order, compressed", [
+    ("Connection Host Extensions Key Version Upgrade Agent", True),
+    ("Host Agent Connection Extensions Key Version Upgrade", False),
+], ids=["java_websocket", "gorilla"])
+def test_a_java_websocket_client_gets_no_plain_message(relay, order, compressed):
+    offer = f"{DEFLATE}; server_no_context_takeover; client_no_context_takeover"
+    client, server = relay(request=request_in_order(order, offer))
+    frames = deliver(server, client, [text(""), text("short"), binary(noise(500))])
+    assert {frame.compressed for frame in frames} == {compressed}
+
+
+def connect_to_named(start_rig, name):
     sent = upgrade_request()
-    client, wire, arrived = start_rig(mode="strip").send_request(sent)
-    answer = upgrade_response(arrived, DEFLATE, [("Server", "TooTallNate Java-WebSocket")])
-    wire.write(answer)
-    server = Peer(wire, "server", arrived, answer)
-    frames = deliver(await_upgrade(client, sent), server, [text("short"), binary(noise(500))])
+    client, server, arrived = start_rig(mode="strip").send_request(sent)
+    answer = upgrade_response(arrived, DEFLATE, [("Server", name)])
+    server.write(answer)
+    return await_upgrade(client, sent), Peer(server, "server", arrived, answer)
+
+
+def test_a_java_websocket_server_gets_no_plain_message(start_rig):
+    client, server = connect_to_named(start_rig, "TooTallNate Java-WebSocket")
+    frames = deliver(client, server, [text("short"), binary(noise(500))])
     assert all(frame.compressed for frame in frames)
 
 
@@ -238,6 +263,15 @@ def test_max_buffer_keeps_frames_within_nettys_limit(relay):
     client, server = relay(DEFLATE, max_buffer="60k")
     frames = deliver(server, client, [binary(prose(60 * KIB) + noise(200 * KIB))])
     assert frames[0].compressed and all(len(frame.payload) <= 64 * KIB for frame in frames)
+
+
+def test_no_last_compressed_fragment_is_without_content(relay):
+    client, server = relay(DEFLATE, max_buffer="4k")
+    content = prose(8 * KIB)
+    server.send(Frame(BINARY, content, fin=False), Frame(CONTINUATION))
+    first, last = client.receive_frames(2)
+    assert first.compressed and last.fin
+    assert len(last.payload) > len(TAIL + b"\x00")
 
 
 @pytest.mark.parametrize("level", ["fast", 6])
@@ -269,4 +303,27 @@ def test_starscream_may_compress_its_control_frames(relay):
 def test_any_other_compressed_pong_is_a_fault(relay, offer, size):
     client, server = relay(offer)
     client.send(client.compressed(pong(b"a" * size)))
+    assert server.receive_close() == client.receive_close() == 1002
+
+
+OLD_WEBSOCKETS = "Python/3.8 websockets/8.1"
+
+
+def marked_fragments(sender):
+    return [replace(frame, rsv=RSV1) for frame in sender.compressed_fragments("hello world", 3)]
+
+
+def test_old_python_websockets_may_mark_every_fragment(relay, start_rig):
+    as_client = relay(request=upgrade_request(DEFLATE, headers=[("User-Agent", OLD_WEBSOCKETS)]))
+    as_server = connect_to_named(start_rig, OLD_WEBSOCKETS)[::-1]
+    for sender, receiver in as_client, as_server:
+        sender.send(*marked_fragments(sender))
+        receiver.expect(text("hello world"))
+
+
+@pytest.mark.parametrize("agent, first_rsv", [("Python/3.11 websockets/10.4", RSV1),
+                                              (OLD_WEBSOCKETS, 0)])
+def test_any_other_marked_continuation_is_a_fault(relay, agent, first_rsv):
+    client, server = relay(request=upgrade_request(DEFLATE, headers=[("User-Agent", agent)]))
+    client.send(Frame(TEXT, fin=False, rsv=first_rsv), Frame(CONTINUATION, b"\x00", rsv=RSV1))
     assert server.receive_close() == client.receive_close() == 1002

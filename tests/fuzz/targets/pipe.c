@@ -42,7 +42,7 @@ static struct codec_terms terms_of(struct rig *rig, struct terms_choices choices
 
 static struct pipe_plan plan_of(struct rig *rig, const struct choices *choices) {
     struct quirks quirks = {choices->quirks & 1, choices->quirks & 2, choices->quirks & 4,
-                            choices->quirks & 8};
+                            choices->quirks & 8, choices->quirks & 16};
     return (struct pipe_plan){choices->from_client % 2,
                               choices->verbatim % 4 == 1,
                               terms_of(rig, choices->from),
