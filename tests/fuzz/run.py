@@ -18,6 +18,8 @@ INPUT_BYTES = 4096
 # One input that takes this long is a finding.
 HANG_SECONDS = 30
 PROGRESS_SECONDS = 10
+# One input frees far less than this quarantine. A larger one only costs page faults.
+SANITIZER_OPTIONS = {"ASAN_OPTIONS": "quarantine_size_mb=32", "UBSAN_OPTIONS": "print_stacktrace=1"}
 
 STATUS = re.compile(r"#(\d+)\s+\w+\s+cov: (\d+) .*corp: (\d+)")
 TOTAL = re.compile(r"stat::number_of_executed_units: (\d+)")
@@ -51,7 +53,7 @@ def start(name, seconds):
                f"-artifact_prefix={findings}/",
                # Or else the few inputs that inflate to a lot take most of the time.
                "-entropic_scale_per_exec_time=1"]
-    return subprocess.Popen(command, env={"UBSAN_OPTIONS": "print_stacktrace=1", **os.environ},
+    return subprocess.Popen(command, env={**SANITIZER_OPTIONS, **os.environ},
                             stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                             stderr=subprocess.STDOUT, text=True, errors="replace")
 

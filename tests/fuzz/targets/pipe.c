@@ -29,24 +29,32 @@ struct outcome {
     uint16_t close_code;
 };
 
-static struct codec_terms terms_of(struct rig *rig, struct terms_choices choices) {
+/* Indexing it takes many times as long as an input, so it is kept. It never changes. */
+static const struct link_dictionary *dictionary(void) {
+    static struct link_dictionary *kept;
+    if (!kept)
+        kept = sample_dictionary(1);
+    return kept;
+}
+
+static struct codec_terms terms_of(struct terms_choices choices) {
     enum codec_kind kind = choices.kind % CODEC_KIND_COUNT;
     if (kind == CODEC_BROTLI)
         return PLAIN_BROTLI;
     if (kind == CODEC_SHARED_BROTLI)
         return (struct codec_terms){kind, SHARED_BROTLI_BITS_USUAL + 1 - choices.window_bits % 8,
-                                    choices.takeover % 2 == 0, rig_dictionary(rig)};
+                                    choices.takeover % 2 == 0, dictionary()};
     return (struct codec_terms){kind, WINDOW_BITS_MAX - choices.window_bits % 8,
                                 .takeover = choices.takeover % 2 == 0};
 }
 
-static struct pipe_plan plan_of(struct rig *rig, const struct choices *choices) {
+static struct pipe_plan plan_of(const struct choices *choices) {
     struct quirks quirks = {choices->quirks & 1, choices->quirks & 2, choices->quirks & 4,
                             choices->quirks & 8, choices->quirks & 16};
     return (struct pipe_plan){choices->from_client % 2,
                               choices->verbatim % 4 == 1,
-                              terms_of(rig, choices->from),
-                              terms_of(rig, choices->to),
+                              terms_of(choices->from),
+                              terms_of(choices->to),
                               quirks,
                               quirks};
 }
@@ -203,7 +211,7 @@ static void run(struct bytes input) {
     void *state;
     assert_int_equal(rig_setup(&state), 0);
     struct rig *rig = state;
-    struct pipe_plan plan = plan_of(rig, &choices);
+    struct pipe_plan plan = plan_of(&choices);
     struct pipe_tuning tuning = tuning_of(&choices);
     struct pipe_tuning roomy = tuning;
     roomy.max_buffer = MESSAGE_MAX;
@@ -247,10 +255,7 @@ static void add_frames(struct buffer *input, struct pipe_plan plan, size_t lengt
 }
 
 static void add_seed(struct corpus *corpus, struct choices choices, size_t length) {
-    void *rig;
-    assert_int_equal(rig_setup(&rig), 0);
-    add_frames(corpus_add(corpus, &choices, sizeof choices), plan_of(rig, &choices), length);
-    rig_teardown(&rig);
+    add_frames(corpus_add(corpus, &choices, sizeof choices), plan_of(&choices), length);
 }
 
 static void seed(struct corpus *corpus) {
