@@ -4,6 +4,8 @@
 #include "support/brotli_link.h"
 #include "support/sample_messages.h"
 
+#include <stdio.h>
+
 enum { KIB = 1024, MIB = 1024 * KIB };
 
 struct rig {
@@ -91,6 +93,63 @@ static void the_output_is_about_as_small_as_that_of_quality_5(void **state) {
     }
     buffer_release(&theirs);
     brotli_link_close(&link);
+}
+
+static void assert_about_as_small_as_quality_5(struct rig *rig, struct bytes text) {
+    struct brotli_link link = brotli_link_open(NULL, rig->index, 22);
+    struct buffer theirs = {0};
+    library_compress(5, 22, text, &theirs);
+    assert_in_range(brotli_link_send_stream(&link, text, SIZE_MAX), 1, theirs.length * 105 / 100);
+    buffer_release(&theirs);
+    brotli_link_close(&link);
+}
+
+static void append_number(struct buffer *text, uint64_t number, size_t size) {
+    for (size_t i = 0; i < size; i++, number >>= 8)
+        buffer_append(text, (struct bytes){&(uint8_t){(uint8_t)number}, 1});
+}
+
+static void a_series_of_short_copies_resumes_after_noise(void **state) {
+    struct rig *rig = *state;
+    struct buffer text = {0};
+    for (int stretch = 0; stretch < 20; stretch++) {
+        for (size_t i = 0, first = random_next(&rig->random) >> 1; i < 600; i++)
+            append_number(&text, (first + i / 6) << 16 | random_below(&rig->random, 1 << 16), 4);
+        buffer_append(&text, sample(rig, SAMPLE_NOISE, 100 * (size_t)stretch));
+    }
+    assert_about_as_small_as_quality_5(rig, buffer_bytes(&text));
+    buffer_release(&text);
+}
+
+static void a_short_array_that_is_mostly_zeros_is_small(void **state) {
+    struct buffer text = {0};
+    for (uint64_t i = 0; i < 75; i++)
+        append_number(&text, 7 * i, 8);
+    assert_about_as_small_as_quality_5(*state, buffer_bytes(&text));
+    buffer_release(&text);
+}
+
+static void numbered_lines_keep_to_the_distance_that_lasts(void **state) {
+    struct buffer text = {0};
+    for (unsigned number = 1000; number < 5000; number++) {
+        char line[64];
+        int length =
+            snprintf(line, sizeof line, "this is line %u, and it is like the others\n", number);
+        buffer_append(&text, (struct bytes){(const uint8_t *)line, (size_t)length});
+    }
+    assert_about_as_small_as_quality_5(*state, buffer_bytes(&text));
+    buffer_release(&text);
+}
+
+static void bytes_that_drift_are_not_taken_for_noise(void **state) {
+    struct rig *rig = *state;
+    struct buffer text = {0};
+    for (size_t i = 0; i < 64 * KIB; i++)
+        append_number(&text, i / KIB * 64 + random_below(&rig->random, 64), 1);
+    struct brotli_link link = brotli_link_open(NULL, NULL, 22);
+    assert_in_range(brotli_link_send_stream(&link, buffer_bytes(&text), SIZE_MAX), 1, 52 * KIB);
+    brotli_link_close(&link);
+    buffer_release(&text);
 }
 
 static void an_array_of_numbers_is_copied_from_its_neighbours(void **state) {
@@ -251,6 +310,10 @@ int main(void) {
         cmocka_unit_test(every_window_works_with_pieces_of_any_size),
         cmocka_unit_test(a_long_mixture_takes_several_meta_blocks),
         cmocka_unit_test(the_output_is_about_as_small_as_that_of_quality_5),
+        cmocka_unit_test(a_series_of_short_copies_resumes_after_noise),
+        cmocka_unit_test(a_short_array_that_is_mostly_zeros_is_small),
+        cmocka_unit_test(numbered_lines_keep_to_the_distance_that_lasts),
+        cmocka_unit_test(bytes_that_drift_are_not_taken_for_noise),
         cmocka_unit_test(an_array_of_numbers_is_copied_from_its_neighbours),
         cmocka_unit_test(a_stream_does_not_depend_on_the_one_before),
         cmocka_unit_test(noise_grows_by_a_few_bytes),

@@ -10,9 +10,8 @@ enum {
     /* A block switch, and an unusual entry in a context map. */
     SWITCH_BITS = 14,
     MAP_ENTRY_BITS = 4,
-    /* Below these, a second block type or a context map seldom repays its description. */
-    SPLIT_SYMBOLS_MIN = 2048,
-    CONTEXT_SYMBOLS_MIN = 512,
+    /* Below this, a second block type seldom repays its description. */
+    SPLIT_SYMBOLS_MIN = 2 * BLOCK_UNIT,
 };
 
 /* Symbols that go into one cluster together. */
@@ -189,7 +188,7 @@ uint32_t clusters_estimate_apart(const struct symbols *symbols, uint32_t *spare)
             continue;
         struct batch batch;
         take_context(&batch, symbols, context, totals, spare);
-        bits += huffman_estimate(&batch.tally) + batch.tally.used_count * SYMBOL_BITS / 2;
+        bits += huffman_estimate(&batch.tally) + batch.tally.used_count * SYMBOL_BITS;
     }
     return bits;
 }

@@ -16,6 +16,8 @@ enum {
     BLOCK_UNIT = 512,
     BLOCKS_MAX = 1024,
     CLUSTERED_SYMBOLS_MAX = BLOCKS_MAX * BLOCK_UNIT,
+    /* Fewer symbols seldom repay a context map, and get none. */
+    CONTEXT_SYMBOLS_MIN = 128,
 };
 
 /* The literals, the commands or the distances of a meta-block. */

@@ -15,7 +15,7 @@ enum {
     /* This much can be read after the text. */
     LOOKBACK_SLACK = 64,
     /* Larger tables would cost more in cache misses than they find. */
-    SHORT_KEY_BITS_MAX = 15,
+    SHORT_KEY_BITS_MAX = 16,
     LONG_KEY_BITS_MAX = 14,
     LOOKBACK_ROOM_TEXT_MAX = 2 << 20,
     LOOKBACK_ROOM_ROWS = 1 << SHORT_KEY_BITS_MAX,

@@ -10,12 +10,16 @@ enum {
     STEPS_PER_COMMAND = 4,
     /* More than the searches at one place can add. */
     STEPS_SPARE = 256,
-    /* Of a long match only the ends are entered: the rest is in the tables already. */
+    /* Of a long match only the ends are entered in full. */
     ENTERED_HEAD = 8,
     ENTERED_TAIL = 8,
-    /* After this many places without a match, the search only glimpses, in leaps that grow. */
-    MISSES_BEFORE_LEAPS = 96,
-    MISSES_PER_LEAP = 96,
+    ENTERED_SPARSELY_MAX = 256,
+    /* No key is tried where a recent distance gives this much. */
+    RESUMED_LENGTH_MIN = 3,
+    /* A miss is a place without a match, and a match makes up for as many as it gains bits. After
+     * this many, the search only glimpses, in leaps that grow. */
+    MISSES_BEFORE_LEAPS = 64,
+    MISSES_PER_LEAP = 32,
     /* A leap is one more than a multiple of this, so that sooner or later it lands on what was
      * entered sparsely, and on every field of an array of numbers. */
     LEAP_UNIT = 6,
@@ -42,10 +46,15 @@ struct cursor {
     uint32_t landmark_pause;
     uint32_t word_credit;
     uint32_t next_word;
+    uint32_t next_recent;
 };
 
 void parser_init(struct parser *parser) {
     prices_guess_short(&parser->short_prices);
+}
+
+static uint32_t covered_end(const struct search *search) {
+    return paths_longest(search->paths)->end;
 }
 
 /* Lengthens the last command over the new text, and returns by how much. */
@@ -63,10 +72,12 @@ static uint32_t extend_last_copy(const struct search *search, uint32_t at, struc
 }
 
 static void look_for_landmarks(const struct search *search, struct cursor *cursor) {
-    bool found = search_landmarks(search, cursor->at);
+    uint32_t start = search_landmarks(search, cursor->at);
+    bool found = start != SEARCH_NOWHERE;
     size_t pause = found ? LANDMARK_PAUSE_MIN : 2 * cursor->landmark_pause;
     cursor->landmark_pause = (uint32_t)size_min(pause, LANDMARK_PAUSE_MAX);
-    cursor->next_landmark = cursor->at + cursor->landmark_pause;
+    bool is_ahead = found && start > cursor->at;
+    cursor->next_landmark = is_ahead ? start : cursor->at + cursor->landmark_pause;
 }
 
 static bool has_custom_words(const struct search *search) {
@@ -89,8 +100,16 @@ static bool is_within_a_word(const uint8_t *text) {
     return is_lower(text[-2]) && is_lower(text[-1]) && is_lower(text[0]);
 }
 
+/* Nearly all the built-in words are UTF-8 text, and most binary data is told from that at once. */
+static bool starts_as_text(const uint8_t *text) {
+    if (text[0] >= 0xc0)
+        return (text[1] & 0xc0) == 0x80;
+    return text[0] >= '\t' && text[1] >= '\t' && text[0] < 0x80;
+}
+
 static void look_for_built_in_words(const struct search *search, struct cursor *cursor) {
-    if (is_within_a_word(search->lookback->text + cursor->at))
+    const uint8_t *text = search->lookback->text + cursor->at;
+    if (!starts_as_text(text) || is_within_a_word(text))
         return;
     if (cursor->word_credit == 0 && cursor->at % WORD_SPACING_WITHOUT_CREDIT != 0)
         return;
@@ -99,38 +118,70 @@ static void look_for_built_in_words(const struct search *search, struct cursor *
         cursor->word_credit += WORD_REWARD;
 }
 
-static void search_here(const struct search *search, struct cursor *cursor) {
-    bool uncovered = paths_longest(search->paths)->end <= cursor->at;
-    if (uncovered)
-        search_recent(search, cursor->at);
+/* Tries the recent distances at the first byte that no match covers. A match there is followed back
+ * over those that do. */
+static void look_at_recent_distances(const struct search *search, struct cursor *cursor) {
+    uint32_t at = (uint32_t)size_max(covered_end(search), cursor->at);
+    if (at >= cursor->next_recent && at + COPY_LENGTH_MIN <= search->lookback->end)
+        search_recent(search, at);
+    cursor->next_recent = at + 1;
+}
+
+static void look_for_keys_and_words(const struct search *search, struct cursor *cursor,
+                                    bool uncovered) {
     uint32_t longest = search_keys(search, cursor->at);
     if (has_custom_words(search))
         look_for_custom_words(search, cursor);
     else if (search->index && uncovered &&
              longest < (search->thorough ? WORD_RIVAL_LENGTH : SHORT_KEY_LENGTH))
         look_for_built_in_words(search, cursor);
+}
+
+static void search_here(const struct search *search, struct cursor *cursor) {
+    bool uncovered = covered_end(search) <= cursor->at;
+    look_at_recent_distances(search, cursor);
+    /* What would beat a recent distance here is still found from the end of its match. */
+    bool resumed = uncovered && covered_end(search) >= cursor->at + RESUMED_LENGTH_MIN;
+    if (!resumed || search->thorough || has_custom_words(search))
+        look_for_keys_and_words(search, cursor, uncovered);
     bool landmark_due = cursor->at >= cursor->next_landmark;
     if (cursor->misses == MISSES_BEFORE_RECORDS ||
         (cursor->misses > MISSES_BEFORE_LEAPS && landmark_due))
         search_records(search, cursor->at);
-    if (landmark_due)
+    if (landmark_due && covered_end(search) < search->lookback->end)
         look_for_landmarks(search, cursor);
 }
 
-/* Passes over text in which nothing matches, up to where the next landmark is due. */
+/* Passes over text in which nothing matches, up to where the next landmark is due. It never passes
+ * a copy at the last distance, which may be the first of a series. */
 static void leap(const struct search *search, struct cursor *cursor) {
     uint32_t end = (uint32_t)size_min(search->lookback->end, cursor->next_landmark);
     do {
-        cursor->at +=
-            1 + LEAP_UNIT * (uint32_t)size_min(cursor->misses++ / MISSES_PER_LEAP, LEAP_UNITS_MAX);
+        uint32_t repeat = search_next_repeat(search, cursor->at + 1);
+        uint32_t units = 1 + (cursor->misses - MISSES_BEFORE_LEAPS) / MISSES_PER_LEAP;
+        cursor->misses += units < LEAP_UNITS_MAX;
+        cursor->at += 1 + LEAP_UNIT * units;
+        if (repeat <= cursor->at)
+            end = cursor->at = repeat;
         lookback_enter_sparsely(search->lookback, cursor->at);
     } while (cursor->at < end && !search_glimpse(search, cursor->at));
+}
+
+/* The middle of a long match is in the tables already, at its source. That is little use if the
+ * source is in the dictionary, where distances cost more, or is soon to leave the window. */
+static void enter_long_match(const struct search *search, uint32_t at, uint32_t end) {
+    struct lookback *lookback = search->lookback;
+    lookback_enter(lookback, at + ENTERED_HEAD);
+    if (paths_longest(search->paths)->recent.at[0] >
+        size_min(search->window / 2, lookback->position))
+        lookback_enter_sparsely(lookback, size_min(end - ENTERED_TAIL, at + ENTERED_SPARSELY_MAX));
+    lookback_skip(lookback, end - ENTERED_TAIL);
 }
 
 /* Within a match, the one place worth searching is where the short key takes in the byte at which
  * the match failed. What is found there goes further, and is followed backwards. */
 static void move_on(const struct search *search, struct cursor *cursor) {
-    uint32_t end = paths_longest(search->paths)->end;
+    uint32_t end = covered_end(search);
     uint32_t at = cursor->at;
     if (end <= at) {
         bool patient = cursor->misses < MISSES_BEFORE_LEAPS || has_custom_words(search);
@@ -142,12 +193,11 @@ static void move_on(const struct search *search, struct cursor *cursor) {
         }
         return;
     }
-    cursor->misses = 0;
+    cursor->misses -=
+        (uint32_t)size_min(cursor->misses, paths_last_gain(search->paths) / PRICE_OF_A_BIT);
     cursor->at = end - at >= SHORT_KEY_LENGTH ? end - (SHORT_KEY_LENGTH - 1) : end;
-    if (end - at > ENTERED_HEAD + ENTERED_TAIL) {
-        lookback_enter(search->lookback, at + ENTERED_HEAD);
-        lookback_skip(search->lookback, end - ENTERED_TAIL);
-    }
+    if (end - at > ENTERED_HEAD + ENTERED_TAIL)
+        enter_long_match(search, at, end);
 }
 
 /* Starts the paths at `at`, with the best prices known. Returns how many steps they hold for. */

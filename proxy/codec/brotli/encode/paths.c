@@ -101,18 +101,23 @@ static uint32_t shorten(struct paths *paths, uint32_t overlapping, uint32_t end)
     return paths->step_count++;
 }
 
+ALWAYS_INLINE struct junction better_of(struct junction one, struct junction other) {
+    return other.gain > one.gain ? other : one;
+}
+
 static struct junction best_junction(struct paths *paths, uint32_t rival,
                                      const struct match *match) {
     uint32_t rank = rank_at(paths, rival, match->start);
     struct junction best = join(paths, paths->kept[rank], match);
+    /* A path that ends sooner leaves more literals, but may need no distance. */
+    if (rank > 0 && paths->steps[paths->kept[rank - 1]].recent.at[0] == match->distance)
+        best = better_of(best, join(paths, paths->kept[rank - 1], match));
     uint32_t last = (uint32_t)size_min(rank + (match->word_length > 0 ? 1 : OVERLAPS_TRIED), rival);
     while (++rank <= last && paths->steps[paths->kept[rank]].end + COPY_LENGTH_MIN <= match->end) {
         uint32_t before = paths->kept[rank];
         if (match->word_length > 0 && (before = shorten(paths, before, match->start)) == 0)
             break;
-        struct junction other = join(paths, before, match);
-        if (other.gain > best.gain)
-            best = other;
+        best = better_of(best, join(paths, before, match));
     }
     return best;
 }

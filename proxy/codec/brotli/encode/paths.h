@@ -59,3 +59,10 @@ const struct path_step *paths_settle(const struct paths *paths, struct buffer *c
 static inline const struct path_step *paths_longest(const struct paths *paths) {
     return &paths->steps[paths->kept[paths->kept_count - 1]];
 }
+
+/* What the last command of the longest path gains. */
+static inline uint32_t paths_last_gain(const struct paths *paths) {
+    const struct path_step *last = paths_longest(paths);
+    int32_t gain = last->gain - paths->steps[last->before].gain;
+    return gain > 0 ? (uint32_t)gain : 0;
+}

@@ -4,9 +4,12 @@ enum {
     /* With fewer, no choice is tried: it would not repay the time. */
     POSTFIX_COMMANDS_MIN = 512,
     MODE_LITERALS_MIN = 2048,
+    /* Nor is one that has too few literals to learn from, for each byte value among them. */
+    CONTEXT_LITERALS_PER_VALUE = 3,
+    MODE_LITERALS_PER_VALUE = 32,
     /* The choices are made on the middle half, but on no more than this. */
     POSTFIX_SAMPLE = 4096,
-    MODE_SAMPLE = 16 * 1024,
+    MODE_SAMPLE = 6 * 1024,
     NOISE_LITERALS_MIN = 1024,
     /* Among noise, fewer copied bytes cannot repay a compressed meta-block's header. */
     NOISE_COPIED_MIN = 16,
@@ -43,10 +46,11 @@ static void gather_contexts(struct meta_block_plan *plan, const struct meta_bloc
 }
 
 static enum brotli_context_mode choose_mode(struct meta_block_plan *plan,
-                                            const struct meta_block *block) {
+                                            const struct meta_block *block, uint32_t value_count) {
     enum brotli_context_mode best = BROTLI_CONTEXT_UTF8;
     struct symbols sample = plan->literals.symbols;
-    if (block->words_by_context || sample.count < MODE_LITERALS_MIN)
+    if (block->words_by_context || sample.count < MODE_LITERALS_MIN ||
+        sample.count < MODE_LITERALS_PER_VALUE * value_count)
         return best;
     uint32_t count = (uint32_t)size_min(sample.count / 2, MODE_SAMPLE);
     uint32_t first = (sample.count - count) / 2;
@@ -119,29 +123,48 @@ static uint32_t choose_postfix_bits(struct meta_block_plan *plan, const struct m
 }
 
 /* Whether a code would save the literals less than 1 part in 256, after a bit for each symbol. */
-static bool literals_are_noise(struct category *literals) {
-    if (literals->symbols.count < NOISE_LITERALS_MIN)
+static bool is_flat(const struct tally *tally, uint32_t count) {
+    return huffman_estimate(tally) + BROTLI_LITERAL_SYMBOLS > 8 * count - 8 * count / 256;
+}
+
+/* Values that drift are flat as a whole too, but a stretch of them is not. */
+static bool is_noise(const struct symbols *literals, const struct tally *whole) {
+    if (literals->count < NOISE_LITERALS_MIN || !is_flat(whole, literals->count))
         return false;
+    const uint16_t *values = literals->values + (literals->count - NOISE_LITERALS_MIN) / 2;
+    uint32_t counts[BROTLI_LITERAL_SYMBOLS] = {0};
+    for (uint32_t i = 0; i < NOISE_LITERALS_MIN; i++)
+        counts[values[i]]++;
+    struct tally stretch;
+    huffman_tally(&stretch, counts, BROTLI_LITERAL_SYMBOLS);
+    return is_flat(&stretch, NOISE_LITERALS_MIN);
+}
+
+/* False if the text is noise, of which next to nothing is copied. */
+static bool plan_literals(struct meta_block_plan *plan, const struct meta_block *block) {
+    struct category *literals = &plan->literals;
+    gather_literals(plan, block);
+    uint32_t count = literals->symbols.count;
     struct tally tally;
     clusters_find_one(&literals->clusters, &literals->symbols);
     huffman_tally(&tally, literals->clusters.counts, BROTLI_LITERAL_SYMBOLS);
-    uint32_t plain_bits = 8 * literals->symbols.count;
-    return huffman_estimate(&tally) + BROTLI_LITERAL_SYMBOLS > plain_bits - plain_bits / 256;
+    bool noise = is_noise(&literals->symbols, &tally);
+    if (noise || count < CONTEXT_SYMBOLS_MIN ||
+        count < CONTEXT_LITERALS_PER_VALUE * tally.used_count) {
+        plan->mode = BROTLI_CONTEXT_UTF8;
+        memset(plan->literal_contexts, 0, count);
+    } else {
+        plan->mode = choose_mode(plan, block, tally.used_count);
+        gather_contexts(plan, block, plan->mode, 0, count);
+        clusters_find(&literals->clusters, &literals->symbols, plan->spare);
+    }
+    return !noise || block->text.length - count >= NOISE_COPIED_MIN;
 }
 
 size_t meta_block_plan(struct meta_block_plan *plan, const struct meta_block *block) {
-    struct category *literals = &plan->literals;
-    gather_literals(plan, block);
-    plan->mode = BROTLI_CONTEXT_UTF8;
-    if (!literals_are_noise(literals)) {
-        plan->mode = choose_mode(plan, block);
-        gather_contexts(plan, block, plan->mode, 0, literals->symbols.count);
-        clusters_find(&literals->clusters, &literals->symbols, plan->spare);
-    } else if (block->text.length - literals->symbols.count < NOISE_COPIED_MIN) {
+    const struct category *literals = &plan->literals;
+    if (!plan_literals(plan, block))
         return 0;
-    } else {
-        memset(plan->literal_contexts, 0, literals->symbols.count);
-    }
 
     for (size_t i = 0; i < block->command_count; i++)
         plan->command_values[i] = block->commands[i].symbol;

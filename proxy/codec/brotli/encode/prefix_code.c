@@ -17,6 +17,8 @@ enum {
     LEVEL_WIDTH_MIN = 4,
     /* Means are kept in quarters. With gaps no wider than the above, none is 0. */
     LEVEL_SCALE = 4,
+    /* The description of the code that gives each byte eight bits. */
+    PLAIN_DESCRIPTION_BITS = 42,
 };
 
 /* The fixed code for the lengths of the code-length code. */
@@ -243,6 +245,22 @@ static void consider_flatter(struct choice *choice, const struct tally *model) {
         continue;
 }
 
+/* Every symbol gets eight bits, which is the length that a description starts out repeating. For
+ * a few scattered bytes that is shorter than saying which they are. */
+static void consider_plain_bytes(struct choice *choice) {
+    uint32_t total = 0;
+    for (uint32_t i = 0; i < choice->tally->used_count; i++)
+        total += choice->tally->counts[choice->tally->used[i]];
+    if (8 * total + PLAIN_DESCRIPTION_BITS >= choice->best->bits)
+        return;
+    uint32_t ones[BROTLI_LITERAL_SYMBOLS];
+    for (uint32_t symbol = 0; symbol < BROTLI_LITERAL_SYMBOLS; symbol++)
+        ones[symbol] = 1;
+    struct tally plain;
+    huffman_tally(&plain, ones, BROTLI_LITERAL_SYMBOLS);
+    consider(choice, &plain, CODE_BITS_MAX);
+}
+
 void prefix_code_write(struct bit_writer *writer, const uint32_t *counts, uint32_t counted,
                        uint32_t alphabet_size, struct codeword *code) {
     struct tally tally;
@@ -260,6 +278,8 @@ void prefix_code_write(struct bit_writer *writer, const uint32_t *counts, uint32
     struct tally level;
     if (level_counts(&tally, level_counts_room, &level) && consider(&choice, &level, CODE_BITS_MAX))
         consider_flatter(&choice, &level);
+    if (alphabet_size == BROTLI_LITERAL_SYMBOLS)
+        consider_plain_bytes(&choice);
     write_description(writer, &choice.best->description);
     for (uint32_t i = 0; i < tally.used_count; i++)
         code[tally.used[i]] = choice.best->code[tally.used[i]];

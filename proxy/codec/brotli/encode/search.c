@@ -8,8 +8,10 @@ enum {
     GLANCE = MATCH_STRIDE / 2,
     /* A match of this length ends the search at its place. */
     LENGTH_ENOUGH = 128,
-    /* A short key seldom finds anything in the dictionary that beats a match of this length. */
-    NEAR_LENGTH_ENOUGH = 6,
+    /* A short key seldom finds anything that beats a match of this length: in the window, and in
+       the dictionary. */
+    WINDOW_LENGTH_ENOUGH = 64,
+    DICTIONARY_LENGTH_ENOUGH = 6,
     /* A match is followed backwards for this many times its length ahead, which bounds the work
      * for each byte. */
     BACKWARD_FACTOR = 64,
@@ -121,13 +123,24 @@ static void offer(const struct search *search, uint32_t at, struct find find) {
         paths_offer(search->paths, &match);
 }
 
+ALWAYS_INLINE bool starts_a_copy(const struct place *place, const struct source *source) {
+    return memcmp(source->data, place->text, COPY_LENGTH_MIN) == 0;
+}
+
+/* Whether the bytes up to and including the place are equal, for the length of a short key. */
+ALWAYS_INLINE bool ends_a_key(const struct place *place, const struct source *source) {
+    const uint32_t behind = SHORT_KEY_LENGTH - 1;
+    return memcmp(source->data - behind, place->text - behind, SHORT_KEY_LENGTH) == 0 &&
+           lesser(place->before, source->before) >= behind;
+}
+
 void search_recent(const struct search *search, uint32_t at) {
     const struct recent_distances recent = paths_longest(search->paths)->recent;
     const struct place place = place_at(search, at);
     for (size_t age = 0; age < COUNT_OF(recent.at); age++) {
         struct source source = source_at(search, &place, recent.at[age]);
         if (source.after >= COPY_LENGTH_MIN &&
-            memcmp(source.data, place.text, COPY_LENGTH_MIN) == 0)
+            (starts_a_copy(&place, &source) || ends_a_key(&place, &source)))
             offer(search, at, measure(&place, &source));
     }
 }
@@ -196,9 +209,9 @@ uint32_t search_keys(const struct search *search, uint32_t at) {
     try_window(&contest, table_find(&own[KEY_LONG], long_hash));
     if (shared)
         try_dictionary(&contest, table_find(&shared[KEY_LONG], long_hash));
-    if (search->thorough || contest.best.ahead < LONG_KEY_LENGTH)
+    if (search->thorough || contest.best.ahead < WINDOW_LENGTH_ENOUGH)
         try_window(&contest, table_find(&own[KEY_SHORT], short_hash));
-    if (shared && (search->thorough || contest.best.ahead < NEAR_LENGTH_ENOUGH))
+    if (shared && (search->thorough || contest.best.ahead < DICTIONARY_LENGTH_ENOUGH))
         try_dictionary(&contest, table_find(&shared[KEY_SHORT], short_hash));
     if (!search->thorough && contest.best.ahead >= SHORT_KEY_LENGTH)
         offer(search, at, contest.best);
@@ -209,11 +222,18 @@ static bool starts_alike(const struct place *place, struct source source) {
     return source.after > 0 && memcmp(source.data, place->text, SHORT_KEY_LENGTH) == 0;
 }
 
+uint32_t search_next_repeat(const struct search *search, uint32_t at) {
+    const struct place place = place_at(search, at);
+    struct source last = source_at(search, &place, paths_longest(search->paths)->recent.at[0]);
+    if (last.after == 0)
+        return SEARCH_NOWHERE;
+    uint32_t equal = match_kernel_baseline(place.text, last.data);
+    uint32_t pairs = equal & equal >> 1;
+    return pairs ? at + (uint32_t)__builtin_ctz(pairs) : SEARCH_NOWHERE;
+}
+
 bool search_glimpse(const struct search *search, uint32_t at) {
     const struct place place = place_at(search, at);
-    struct source last = window_source(&place, paths_longest(search->paths)->recent.at[0]);
-    if (last.after > 0 && memcmp(last.data, place.text, COPY_LENGTH_MIN) == 0)
-        return true;
     uint64_t hash = hash_of(place.text, SHORT_KEY_LENGTH);
     struct table_hits hits = table_find(&search->lookback->tables[KEY_SHORT], hash);
     while (hits.marks)
@@ -258,21 +278,29 @@ bool search_words(const struct search *search, uint32_t at) {
     return search->paths->step_count > steps;
 }
 
-/* `*reached` is the end of the longest match so far. Only one that passes it is offered. */
+/* The matches that the landmarks after one place give. */
+struct sighting {
+    uint32_t at;
+    uint32_t start; /* the earliest */
+    uint32_t end;   /* of the longest; only one that passes it is of interest */
+};
+
 static void try_landmark(const struct search *search, const struct place *place,
-                         struct source source, uint32_t *reached) {
-    uint32_t known = (uint32_t)size_max(*reached, place->at) - place->at;
+                         struct source source, struct sighting *sighting) {
+    uint32_t known = (uint32_t)size_max(sighting->end, place->at) - place->at;
     if (known >= lesser(source.after, place->after) || source.data[known] != place->text[known])
         return;
     struct find find = measure(place, &source);
     if (find.ahead < LANDMARK_LENGTH || find.ahead <= known)
         return;
-    *reached = place->at + find.ahead;
-    offer(search, place->at, find);
+    sighting->start = lesser(sighting->start, place->at - find.behind);
+    sighting->end = place->at + find.ahead;
+    if (place->at - find.behind <= sighting->at)
+        offer(search, place->at, find);
 }
 
 static void look_up_landmark(const struct search *search, const struct landmark *landmark,
-                             uint32_t *reached) {
+                             struct sighting *sighting) {
     const struct table *own = &search->lookback->tables[KEY_LANDMARK];
     const struct place place =
         place_at(search, (uint32_t)(landmark->start - search->lookback->text));
@@ -281,28 +309,28 @@ static void look_up_landmark(const struct search *search, const struct landmark 
         hits = table_find(own, landmark->hash);
     while (hits.marks)
         try_landmark(search, &place, window_source(&place, place.position - table_next_hit(&hits)),
-                     reached);
+                     sighting);
     if (prefix_length(search) > 0)
         hits = table_find(&search->index->tables[KEY_LANDMARK], landmark->hash);
     while (hits.marks)
-        try_landmark(search, &place, dictionary_source(search, table_next_hit(&hits)), reached);
+        try_landmark(search, &place, dictionary_source(search, table_next_hit(&hits)), sighting);
 }
 
-bool search_landmarks(const struct search *search, uint32_t at) {
+uint32_t search_landmarks(const struct search *search, uint32_t at) {
     if (search->lookback->position < LANDMARK_STREAM_MIN ||
         at + LANDMARK_SPACING + LANDMARK_LENGTH + 8 > search->lookback->end ||
         (!search->lookback->tables[KEY_LANDMARK].rows && prefix_length(search) == 0))
-        return false;
+        return SEARCH_NOWHERE;
     lookback_enter_landmarks(search->lookback, at);
-    uint32_t reached = 0;
+    struct sighting sighting = {.at = at, .start = SEARCH_NOWHERE};
     for (uint32_t phase = 0; phase < 8; phase++) {
         struct landmark landmark = landmark_at(search->lookback->text + at + phase);
         for (uint32_t moved = 0; moved < LANDMARK_SPACING; moved += 8) {
-            look_up_landmark(search, &landmark, &reached);
+            look_up_landmark(search, &landmark, &sighting);
             landmark_move(&landmark, 8);
         }
     }
-    return reached > 0;
+    return sighting.start;
 }
 
 uint32_t search_onward(const struct search *search, uint32_t start, uint32_t distance,
