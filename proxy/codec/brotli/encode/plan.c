@@ -13,6 +13,8 @@ enum {
     NOISE_LITERALS_MIN = 1024,
     /* Among noise, fewer copied bytes cannot repay a compressed meta-block's header. */
     NOISE_COPIED_MIN = 16,
+    /* Nor can a smaller share of them repay the time that writing it takes. */
+    NOISE_BYTES_PER_COPIED = 256,
     /* Two codewords and three runs of extra bits. */
     COMMAND_BYTES_MAX = 14,
 };
@@ -122,9 +124,9 @@ static uint32_t choose_postfix_bits(struct meta_block_plan *plan, const struct m
     return best;
 }
 
-/* Whether a code would save the literals less than 1 part in 256, after a bit for each symbol. */
+/* Whether a code would save the literals less than 1 part in 128, after a bit for each symbol. */
 static bool is_flat(const struct tally *tally, uint32_t count) {
-    return huffman_estimate(tally) + BROTLI_LITERAL_SYMBOLS > 8 * count - 8 * count / 256;
+    return huffman_estimate(tally) + BROTLI_LITERAL_SYMBOLS > 8 * count - 8 * count / 128;
 }
 
 /* Values that drift are flat as a whole too, but a stretch of them is not. */
@@ -158,7 +160,8 @@ static bool plan_literals(struct meta_block_plan *plan, const struct meta_block 
         gather_contexts(plan, block, plan->mode, 0, count);
         clusters_find(&literals->clusters, &literals->symbols, plan->spare);
     }
-    return !noise || block->text.length - count >= NOISE_COPIED_MIN;
+    return !noise ||
+           block->text.length - count >= NOISE_COPIED_MIN + count / NOISE_BYTES_PER_COPIED;
 }
 
 size_t meta_block_plan(struct meta_block_plan *plan, const struct meta_block *block) {

@@ -282,7 +282,7 @@ bool search_words(const struct search *search, uint32_t at) {
 struct sighting {
     uint32_t at;
     uint32_t start; /* the earliest */
-    uint32_t end;   /* of the longest; only one that passes it is of interest */
+    uint32_t end;   /* of the longest match of any kind; only one that passes it counts */
 };
 
 static void try_landmark(const struct search *search, const struct place *place,
@@ -322,7 +322,8 @@ uint32_t search_landmarks(const struct search *search, uint32_t at) {
         (!search->lookback->tables[KEY_LANDMARK].rows && prefix_length(search) == 0))
         return SEARCH_NOWHERE;
     lookback_enter_landmarks(search->lookback, at);
-    struct sighting sighting = {.at = at, .start = SEARCH_NOWHERE};
+    struct sighting sighting = {
+        .at = at, .start = SEARCH_NOWHERE, .end = paths_longest(search->paths)->end};
     for (uint32_t phase = 0; phase < 8; phase++) {
         struct landmark landmark = landmark_at(search->lookback->text + at + phase);
         for (uint32_t moved = 0; moved < LANDMARK_SPACING; moved += 8) {
