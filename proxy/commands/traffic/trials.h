@@ -5,7 +5,7 @@
 
 struct trial {
     const char *name;
-    const char *flags; /* what makes the proxy use it; empty for its defaults */
+    const char *flags;        /* what makes the proxy use it; empty for its defaults */
     struct codec_terms terms; /* without the dictionary */
     int level;
     bool always_compress;
