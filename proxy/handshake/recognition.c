@@ -13,8 +13,8 @@ static bool is_apple(const struct head *request) {
 
 /* `product` is a User-Agent or a Server field. */
 static struct quirks quirks_of_product(struct bytes product) {
-    static const char *const trip_on_pings[] = {"aiohttp", "Tornado",   "Jetty",
-                                                "dart:io", "hypercorn", "uvicorn"};
+    static const char *const trip_on_pings[] = {"aiohttp", "Tornado", "Jetty", "hypercorn",
+                                                "uvicorn"};
     struct quirks quirks = {
         .compressed_only = bytes_contain(product, "Java-WebSocket"), /* it names no version */
         .marks_every_fragment =

@@ -144,8 +144,8 @@ static bool between_frames(const struct pipe *pipe) {
 void pipe_ping(struct pipe *pipe, struct pipe *back, struct buffer *out) {
     if (pipe->state != PIPE_OPEN || back->state != PIPE_OPEN || !between_frames(pipe))
         return;
-    /* Some peers fail on a ping between compressed fragments, where ours is not needed. */
-    if (pipe->writer.state == WRITER_STREAMING_COMPRESSED)
+    /* RFC 6455 allows a ping between fragments, but many receivers take it for one of them. */
+    if (pipe->writer.continuing)
         return;
     /* At random, so that neither a peer's pongs nor another proxy's are taken for ours. */
     while (back->ping_token[0] == 0) {

@@ -1,14 +1,14 @@
-"""Some libraries fail on a ping between the fragments of a compressed message."""
+"""Some libraries fail on a ping between fragments: compressed ones, or any."""
 
 import pytest
 
 from harness import KIB
 from harness.deflate import DEFLATE
-from harness.frames import CONTINUATION, PING, fragments, ping, text
+from harness.frames import CONTINUATION, PING, binary, fragments, ping, text
 from harness.heads import response, upgrade_request, upgrade_response
 from harness.peer import Peer, deliver
 from harness.rig import await_upgrade
-from harness.streams import prose
+from harness.streams import noise, prose
 
 LARGE = text(prose(40 * KIB))
 
@@ -23,7 +23,6 @@ def assert_ping_passes(sender, receiver, compressed):
 
 @pytest.mark.parametrize("agent, parameters, compressed", [
     ("Python/3.11 aiohttp/3.8.4", "", False),
-    ("Dart/3.5 (dart:io)", "; client_max_window_bits", False),
     ("Go-http-client/1.1", "", True),
     ("on wsproto", "; client_max_window_bits=15; server_max_window_bits=15", False),
     ("on another", "; server_max_window_bits=15; client_max_window_bits=15", True),
@@ -52,17 +51,22 @@ def test_only_such_servers_get_plain_fragments(start_rig, reason, field, compres
                        compressed)
 
 
-def test_the_proxy_puts_no_ping_of_its_own_between_compressed_fragments(start_rig):
+@pytest.mark.parametrize("offer, frames, compressed", [
+    (DEFLATE, [LARGE], True),
+    (DEFLATE, [binary(noise(40 * KIB))], False),
+    (None, fragments(text("in two parts"), 6), False),
+], ids=["compressed", "incompressible", "as_they_came"])
+def test_the_proxy_puts_no_ping_of_its_own_between_fragments(start_rig, offer, frames, compressed):
     rig = start_rig(max_buffer="16k", ping_interval="10ms", handshake_timeout="1s")
-    client, server = rig.connect(DEFLATE)
-    frame = server.encode(LARGE)
-    server.wire.write(frame[:-1])
+    client, server = rig.connect(offer)
+    data = server.encode(*frames)
+    server.wire.write(data[:-1])
     while (first := client.receive_frame()).opcode == PING:
         pass
-    assert first.compressed and not first.fin
+    assert first.compressed == compressed and not first.fin
     rig.wait_for_handshake_timeout()
-    server.wire.write(frame[-1:])
+    server.wire.write(data[-1:])
     while not (fragment := client.receive_frame()).fin:
-        pass
+        assert fragment.opcode == CONTINUATION
     assert fragment.opcode == CONTINUATION
     assert client.receive_frame().opcode == PING
