@@ -42,7 +42,7 @@ const struct option options[] = {
      .help = "With permessage-deflate, compress even a message that grows by it."},
     {"window-bits", SCOPE_ROUTE, GROUP_COMPRESSION, FIELD(number, policy.window_bits),
      .initial = "15", .least = WINDOW_BITS_MIN, .most = WINDOW_BITS_MAX,
-     .help = "The largest window to negotiate, as a power of two."},
+     .help = "The largest window to negotiate, as a power of two. Many peers fail on 8."},
     {"context-takeover", SCOPE_ROUTE, GROUP_COMPRESSION, FIELD(switch, policy.context_takeover),
      .initial = "on",
      .help = "Let a message refer to the ones before it."},
