@@ -101,7 +101,7 @@ def converse(end, process, omitted, ending):
     for step in STEPS:
         if step not in omitted:
             step(end, process)
-    (close_from_it if ending in omitted else ending)(end, process)
+    next(each for each in (ending, *ENDINGS) if each not in omitted)(end, process)
 
 
 def assert_agreed(line, leg, codec, peer_compresses=True):

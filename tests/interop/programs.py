@@ -1,6 +1,6 @@
-"""Command lines for the programs in peers/. What must be compiled is kept in build/interop/."""
+"""Command lines for the programs in peers/. What must be compiled or fetched for them is kept in
+build/interop/."""
 
-import fcntl
 import json
 import shutil
 import subprocess
@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from harness.conda import environment, locked
 from harness.proxy import CHECKOUT
 
 PEERS = Path(__file__).resolve().parent / "peers"
@@ -44,10 +45,8 @@ FIREFOX_PREFERENCES = {
 
 def build(product, sources, command):
     """Runs the command unless the product is newer than its sources, and returns the product."""
-    BUILT.mkdir(parents=True, exist_ok=True)
     path = BUILT / product
-    with open(BUILT / f"{product}.lock", "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with locked(path):
         changed = max((PEERS / source).stat().st_mtime for source in sources)
         if not path.exists() or path.stat().st_mtime < changed:
             subprocess.run(command, cwd=PEERS, check=True)
@@ -59,12 +58,42 @@ def program(command):
     return lambda _folder, *arguments: [*command(), *arguments]
 
 
-def python(script):
-    return program(lambda: [sys.executable, "-u", PEERS / script])
+def python(script, *packages):
+    """With the system's modules, or else with these packages from conda-forge."""
+    def command():
+        interpreter = environment(*packages) / "bin/python" if packages else sys.executable
+        return [interpreter, "-u", PEERS / script]
+
+    return program(command)
 
 
 def node(script):
     return program(lambda: ["node", PEERS / script])
+
+
+def runtime(package, command, script):
+    """A script for a runtime from conda-forge. None of them is to call home."""
+    def arguments(folder, *rest):
+        name, *options = command.split()
+        return ["env", f"HOME={folder}", "DO_NOT_TRACK=1", "DENO_NO_UPDATE_CHECK=1",
+                environment(package) / "bin" / name, *options, PEERS / script, *rest]
+
+    return arguments
+
+
+def dotnet(source, *packages):
+    """Compiled by the bare compiler, since a project would have NuGet go online."""
+    def command():
+        root = environment(*packages) / "lib/dotnet"
+        (compiler,) = root.glob("sdk/*/Roslyn/bincore/csc.dll")
+        references = [f"-r:{file}" for file in root.glob("packs/*.Ref/*/ref/*/*.dll")]
+        name = Path(source).with_suffix(".dll").name
+        host = ["env", "DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1", root / "dotnet"]
+        built = build(name, [source], [*host, compiler, "-nologo", f"-out:{BUILT / name}",
+                                       *references, source])
+        return [*host, "exec", "--runtimeconfig", PEERS / "dotnet.json", built]
+
+    return program(command)
 
 
 def native(compiler, source, *libraries):

@@ -2,9 +2,10 @@
 
 import contextlib
 import re
+import zlib
 
 from harness import PATIENCE
-from harness.deflate import DEFLATE, Inflater
+from harness.deflate import DEFLATE, TAIL, Inflater
 from harness.heads import upgrade_request, upgrade_response
 from harness.peer import Peer
 from harness.process import Process
@@ -20,10 +21,22 @@ def accepting(offers):
     return offers and re.sub(r"; *client_max_window_bits(?!=)", "", offers.split(",")[0])
 
 
-def with_full_window(end):
-    """The harness checks a smaller window byte by byte, which is too slow for megabytes."""
-    if end.inflater:
-        end.inflater = Inflater()
+class LenientInflater:
+    """The harness's checks a small window byte by byte, which is too slow for megabytes. And it
+    refuses a final block, with which Bun ends messages that stand alone."""
+
+    def __init__(self):
+        self._zlib = zlib.decompressobj(-zlib.MAX_WBITS)
+
+    def inflate(self, payload):
+        if self._zlib.eof:
+            self._zlib = zlib.decompressobj(-zlib.MAX_WBITS)
+        return self._zlib.decompress(payload + TAIL)
+
+
+def lenient(end):
+    if isinstance(end.inflater, Inflater):
+        end.inflater = LenientInflater()
     return end
 
 
@@ -68,7 +81,7 @@ class Stage:
         assert request.get(SUBPROTOCOL[0]) == SUBPROTOCOL[1]
         response = upgrade_response(request, accepting(request.extensions), [SUBPROTOCOL])
         wire.write(response)
-        return with_full_window(Peer(wire, "server", request, response))
+        return lenient(Peer(wire, "server", request, response))
 
     def scripted_client(self, address, offer=DEFLATE):
         wire = self.closing(Wire.dial(address))
@@ -76,4 +89,4 @@ class Stage:
         wire.write(request)
         client = await_upgrade(wire, request)
         assert client.response.get(SUBPROTOCOL[0]) == SUBPROTOCOL[1]
-        return with_full_window(client)
+        return lenient(client)

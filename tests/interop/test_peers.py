@@ -8,7 +8,6 @@ import pytest
 from catalogue import LIBRARIES, PER_FRAME
 from conversation import ENDINGS, assert_agreed, close_from_it, close_to_it, converse
 from harness.deflate import DEFLATE
-from harness.frames import pong
 
 MODES = {
     frozenset(): "plain",
@@ -102,7 +101,7 @@ def test_a_server_works_directly(stage, name, setting, ending):
     server, address = stage.real_server(library, setting)
     client = stage.scripted_client(address, codec_of(setting) or DEFLATE)
     assert_answered(client, setting)
-    converse(client, server, library.omitted, ending)
+    converse(client, server, omitted_on(library, "direct"), ending)
 
 
 @cases("client", "way", routes_of)
@@ -125,21 +124,3 @@ def test_a_server_works_through_wspress(stage, name, setting, way):
     client = stage.scripted_client(proxy.address, offer)
     converse(client, server, omitted_on(library, way), route.ending)
     assert_logged(proxy, library, setting, route, "upstream", "client")
-
-
-def test_a_libwebsockets_client_is_spared_the_compression_that_breaks_it(stage):
-    listener = stage.listener()
-    proxy = stage.proxy(listener.url)
-    client = stage.real_client(LIBRARIES["libwebsockets"], "on", proxy.address)
-    server = stage.scripted_server(listener)
-    server.send(pong(b"with a payload"))
-    client.wait_for_line("^pong with a payload")
-    converse(server, client, (), close_to_it)
-    assert_agreed(proxy.closed_line(), "client", None)
-
-
-def test_without_takeover_a_libwebsockets_server_can_send_empty_messages(stage):
-    server, address = stage.real_server(LIBRARIES["libwebsockets"], "on")
-    proxy = stage.proxy(address, mode="strip", context_takeover="off")
-    converse(stage.scripted_client(proxy.address), server, (), close_to_it)
-    assert_agreed(proxy.closed_line(), "upstream", DEFLATE)

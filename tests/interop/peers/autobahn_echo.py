@@ -7,7 +7,8 @@ from autobahn.websocket import compress
 
 from common import FRAGMENT_SIZE, ROLE, SETTING, URL, listen
 
-FORGETFUL = SETTING == "forgetful"
+BROTLI = SETTING.startswith("brotli")
+FORGETFUL = SETTING.endswith("forgetful")
 BITS = 9 if SETTING == "narrow" else 0
 
 
@@ -40,6 +41,8 @@ class Server(Echo, websocket.WebSocketServerProtocol):
 
 def accept_offer(offers):
     for offer in offers:
+        if BROTLI:
+            return compress.PerMessageBrotliOfferAccept(offer, FORGETFUL)
         return compress.PerMessageDeflateOfferAccept(
             offer,
             request_no_context_takeover=FORGETFUL,
@@ -47,6 +50,15 @@ def accept_offer(offers):
             no_context_takeover=FORGETFUL or None,
             window_bits=BITS or None,
         )
+
+
+def offer_and_acceptor():
+    if BROTLI:
+        offer = compress.PerMessageBrotliOffer(request_no_context_takeover=FORGETFUL)
+        return offer, compress.PerMessageBrotliResponseAccept
+    offer = compress.PerMessageDeflateOffer(
+        request_no_context_takeover=FORGETFUL, request_max_window_bits=BITS)
+    return offer, compress.PerMessageDeflateResponseAccept
 
 
 async def serve():
@@ -61,12 +73,9 @@ async def connect():
     factory = websocket.WebSocketClientFactory(URL, protocols=["echo"])
     factory.protocol = Client
     if SETTING != "off":
-        offer = compress.PerMessageDeflateOffer(
-            request_no_context_takeover=FORGETFUL, request_max_window_bits=BITS)
+        offer, accept = offer_and_acceptor()
         factory.setProtocolOptions(
-            perMessageCompressionOffers=[offer],
-            perMessageCompressionAccept=compress.PerMessageDeflateResponseAccept,
-        )
+            perMessageCompressionOffers=[offer], perMessageCompressionAccept=accept)
     await asyncio.get_running_loop().create_connection(factory, factory.host, factory.port)
 
 

@@ -11,7 +11,9 @@ FRAGMENT_SIZE = 1000
 
 
 def listen():
-    listener = socket.create_server(("127.0.0.1", 0))
+    listener = socket.socket()
+    listener.bind(("127.0.0.1", 0))
+    listener.listen()
     print(f"listening on 127.0.0.1:{listener.getsockname()[1]}")
     return listener
 
