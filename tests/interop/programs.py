@@ -88,7 +88,8 @@ def dotnet(source, *packages):
         (compiler,) = root.glob("sdk/*/Roslyn/bincore/csc.dll")
         references = [f"-r:{file}" for file in root.glob("packs/*.Ref/*/ref/*/*.dll")]
         name = Path(source).with_suffix(".dll").name
-        host = ["env", "DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1", root / "dotnet"]
+        host = ["env", "DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1", "DOTNET_EnableDiagnostics=0",
+                root / "dotnet"]
         built = build(name, [source], [*host, compiler, "-nologo", f"-out:{BUILT / name}",
                                        *references, source])
         return [*host, "exec", "--runtimeconfig", PEERS / "dotnet.json", built]

@@ -22,8 +22,8 @@ def accepting(offers):
 
 
 class LenientInflater:
-    """The harness's checks a small window byte by byte, which is too slow for megabytes. And it
-    refuses a final block, with which Bun ends messages that stand alone."""
+    """The harness's inflater checks a small window byte by byte, which is too slow for megabytes.
+    It also refuses a final block, with which Bun ends messages that stand alone."""
 
     def __init__(self):
         self._zlib = zlib.decompressobj(-zlib.MAX_WBITS)

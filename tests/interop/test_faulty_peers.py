@@ -63,4 +63,6 @@ def test_in_add_an_old_eventlet_has_no_compression_to_garble_its_control_frames_
     proxy = stage.proxy(address)
     client = stage.scripted_client(proxy.address)
     converse(client, server, LIBRARIES["eventlet"].omitted, close_from_it)
-    assert_agreed(proxy.closed_line(), "client", DEFLATE)
+    line = proxy.closed_line()
+    assert_agreed(line, "client", DEFLATE)
+    assert_agreed(line, "upstream", None)

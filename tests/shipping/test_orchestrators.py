@@ -44,11 +44,13 @@ def kubectl(tmp_path_factory):
     command = [programs / "kubectl", "--kubeconfig=/dev/null", f"--cache-dir={folder}/cache",
                f"--server=https://{api}", f"--token={token}",
                f"--certificate-authority={certificates.root.certificate}"]
-    with contextlib.closing(Process(etcd, cwd=folder)), \
-            contextlib.closing(Process(server, cwd=folder)) as running:
+    with contextlib.closing(Process(etcd, cwd=folder)) as storing, \
+            contextlib.closing(Process(server, cwd=folder)) as serving:
+        # No line of its log says that it is ready.
         deadline = time.monotonic() + 4 * PATIENCE
         while attempt(*command, "get", "--raw=/readyz").returncode != 0:
-            assert time.monotonic() < deadline and not running.has_ended(), running.output
+            ended = storing.has_ended() or serving.has_ended()
+            assert time.monotonic() < deadline and not ended, f"{storing.output}\n{serving.output}"
             time.sleep(0.5)
         yield command
 
