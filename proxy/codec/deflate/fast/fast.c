@@ -81,15 +81,16 @@ static struct history scratch_history(struct fast_shared *shared, size_t length)
  * The parser would wait for one miss after another; fetched in bulk, they overlap. */
 static void warm_up(const struct fast_encoder *fast, size_t count) {
     struct turn *turn = &fast->shared->turn;
-    if (turn->encoder != fast) {
+    bool begins = turn->encoder != fast;
+    if (begins)
         *turn = (struct turn){.encoder = fast};
+    if (turn->bytes >= LONG_TURN_BYTES)
+        return;
+    turn->bytes += count;
+    if (turn->bytes >= LONG_TURN_BYTES)
+        history_prefetch_all(&fast->history);
+    else if (begins)
         history_prefetch_recent(&fast->history, !shrinks_well(fast->forecast));
-    }
-    if (turn->bytes < LONG_TURN_BYTES) {
-        turn->bytes += count;
-        if (turn->bytes >= LONG_TURN_BYTES)
-            history_prefetch_ring(&fast->history);
-    }
 }
 
 static enum effort effort_for(struct forecast forecast, bool is_noise) {

@@ -111,8 +111,8 @@ void history_prefetch_recent(const struct history *history, bool with_short_keys
         prefetch(history_behind(history, distance), 1);
 }
 
-void history_prefetch_ring(const struct history *history) {
-    prefetch(history->ring, history->length);
+void history_prefetch_all(const struct history *history) {
+    prefetch((const uint8_t *)history->index.entries, ring_start(history) + history->length);
 }
 
 void history_rest(struct history *history, struct pool *pool) {

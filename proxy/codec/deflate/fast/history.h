@@ -37,9 +37,9 @@ void history_append(struct history *history, struct bytes text);
 /* Enters all of the text in the index. */
 void history_reindex(struct history *history);
 
-/* Start loading into the processor's cache: the index and the latest text, or all of the text. */
+/* Start loading into the processor's cache: the index, and the latest text or all of it. */
 void history_prefetch_recent(const struct history *history, bool with_short_keys);
-void history_prefetch_ring(const struct history *history);
+void history_prefetch_all(const struct history *history);
 
 /* Shrinks to a little recent text. */
 void history_rest(struct history *history, struct pool *pool);
