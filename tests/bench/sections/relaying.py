@@ -8,6 +8,8 @@ from rig import BURST
 # Rounds in one turn, by burst size: a tenth of a second or so, long beside a timer tick.
 ROUNDS = {1: 16, BURST: 4}
 SLOW_CONTENDER_DIVISOR = 4
+# On a shared host one such turn can be a quarter off, so there are more than in other sections.
+REPEATS_FACTOR = 5
 
 
 def cpu_a_message(setting, rigs, burst):
@@ -16,7 +18,8 @@ def cpu_a_message(setting, rigs, burst):
         rounds = ROUNDS[burst] // (SLOW_CONTENDER_DIVISOR if rig.contender.slow else 1)
         return rig.rounds(rounds, burst).cpu_us_each
 
-    return {rig: median(turns) for rig, turns in setting.take_turns(rigs, turn).items()}
+    samples = setting.take_turns(rigs, turn, REPEATS_FACTOR * setting.repeats)
+    return {rig: median(turns) for rig, turns in samples.items()}
 
 
 def compare(setting, rigs):
